@@ -1,0 +1,1 @@
+"""Numerical work that methods share: screening, cycles, holds and fits."""

@@ -1,0 +1,108 @@
+"""Finds loading cycles and holds from the load alone, so no step marks are needed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockjack.analysis.screening import noise
+from rockjack.table import Array
+
+_SMALLEST_CYCLE = 0.04  # of the record's range
+_TURN = 0.5  # a fall to this part of a peak ends a cycle; a sag under a hand pump does not
+_COMPLETE = 0.2  # of the peak: unloaded to here, a cycle is complete
+_AT_LEVEL = 0.015  # of a cycle's height
+
+
+@dataclass(frozen=True)
+class Span:
+    """The rows of one cycle. It rests at its peak from `top` to `leave`, and low from `end`."""
+
+    start: int
+    top: int
+    leave: int
+    end: int
+    rest_until: int
+    peak: float
+    complete: bool
+
+    @property
+    def loading(self) -> slice:
+        return slice(self.start, self.top + 1)
+
+    @property
+    def unloading(self) -> slice:
+        return slice(self.leave, self.end + 1)
+
+
+def find_cycles(load: Array) -> list[Span]:
+    floor, jitter = float(load.min()), noise(load)
+    smallest = max(_SMALLEST_CYCLE * float(np.ptp(load)), 20 * jitter)
+    if smallest <= 0:
+        return []
+    turns = _turning_points(load, floor, smallest)
+    spans = []
+    for place in range(1, len(turns) - 1, 2):
+        before, top, after = turns[place - 1 : place + 2]
+        following = turns[place + 2] if place + 2 < len(turns) else load.size - 1
+        peak = float(load[top])
+        near = max(_AT_LEVEL * (peak - floor), 6 * jitter)
+        high = before + np.flatnonzero(load[before : after + 1] >= peak - near)
+        start = before + np.flatnonzero(load[before : top + 1] <= load[before] + near)[-1]
+        # A test that ends by venting dips below its last hold; that dip is not the hold.
+        low = high[-1] + np.flatnonzero(
+            load[high[-1] : following + 1] <= max(load[after], min(load[start], load[0])) + near
+        )
+        complete = float(load[after]) - floor <= _COMPLETE * (peak - floor)
+        spans.append(
+            Span(int(start), int(high[0]), int(high[-1]), int(low[0]), int(low[-1]), peak, complete)
+        )
+    return spans
+
+
+def _turning_points(load: Array, floor: float, smallest: float) -> list[int]:
+    """Rows of valley, peak, valley and so on, ending with a valley (perhaps the last peak)."""
+    turns: list[int] = []
+    row = 0
+    while True:
+        rest = load[row:]
+        rises = np.flatnonzero(rest - np.minimum.accumulate(rest) > smallest)
+        if not rises.size:
+            return [*turns, row + int(np.argmin(rest))]
+        row += int(np.argmin(rest[: rises[0]]))
+        turns.append(row)
+        rest = load[row:]
+        highest = np.maximum.accumulate(rest)
+        falls = np.flatnonzero(
+            (highest - rest > smallest) & (rest - floor < _TURN * (highest - floor))
+        )
+        row += int(np.argmax(rest[: falls[0] if falls.size else None]))
+        turns.append(row)
+
+
+@dataclass(frozen=True)
+class Rest:
+    """A stay at the peak or the foot of a cycle."""
+
+    cycle: int  # counted from 1
+    at_peak: bool
+    first: int
+    last: int
+    duration: float
+
+
+def find_rests(spans: list[Span], time: Array) -> list[Rest]:
+    rests = []
+    for number, span in enumerate(spans, start=1):
+        ends = [(True, span.top, span.leave)]
+        if span.complete:
+            ends.append((False, span.end, span.rest_until))
+        for at_peak, first, last in ends:
+            rests.append(Rest(number, at_peak, first, last, float(time[last] - time[first])))
+    return rests
+
+
+def steady_rows(rest: Rest, load: Array) -> np.ndarray:
+    """The rows of a rest without the ends of the ramps that lead to it and from it."""
+    rows = np.arange(rest.first, rest.last + 1)
+    offset = np.abs(load[rows] - np.median(load[rows]))
+    return rows[offset <= max(3 * float(np.median(offset)), 3 * noise(load[rows]))]

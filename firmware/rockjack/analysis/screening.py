@@ -1,0 +1,122 @@
+"""Deals with gaps, spikes, and dead or reversed gauges, and says what it did."""
+
+import numpy as np
+
+from rockjack.results import Reduction
+from rockjack.table import Array, Table
+
+FEWEST_ROWS = 3
+
+_DENSE = 200  # rows; in a sparser record one reading can be a whole step
+_SPIKE_PART, _SPIKE_FACTOR = 0.05, 10
+_DEAD_PART = 0.02  # of the liveliest gauge's movement
+_USABLE_PART = 0.5  # of the rows that a gauge must have read
+
+
+def noise(values: Array) -> float:
+    """The standard deviation of the jitter on a smooth signal; 0 where rows are too few to tell."""
+    values = values[np.isfinite(values)]
+    if values.size < 30:
+        return 0.0
+    return float(np.median(np.abs(np.diff(values, 2)))) / (0.6745 * 6**0.5)
+
+
+def usable_rows(table: Table, drive: str, out: Reduction) -> Table | None:
+    """The rows with a sound reading of `drive`, or None if they are too few."""
+    values = table.channels[drive]
+    missing = int(np.count_nonzero(~np.isfinite(values)))
+    if missing:
+        message = f"{drive} has no reading in {missing} of {values.size} rows."
+        out.find("missing-readings", "", message)
+        table = table.take(np.isfinite(values))
+    spikes = _spikes(table.channels[drive])
+    if spikes.size:
+        _find_spikes(out, drive, spikes.size)
+        table = table.take(np.delete(np.arange(table.channels[drive].size), spikes))
+    rows = table.channels[drive].size
+    if rows < FEWEST_ROWS:
+        out.find("too-few-points", "", f"Only {rows} readings were taken under load.")
+        return None
+    return table
+
+
+def sound_gauges(gauges: dict[str, Array], drive: Array, out: Reduction) -> dict[str, Array]:
+    """The gauges that follow the load, from their first reading; reversed ones turned round."""
+    whole = {}
+    for name, values in gauges.items():
+        screened = _screened(name, values, drive, out)
+        if screened is not None:
+            whole[name] = screened
+    rising = slice(0, int(np.argmax(drive)) + 1)
+    moves = {name: _movement(values[rising], drive[rising]) for name, values in whole.items()}
+    liveliest = max(map(abs, moves.values()), default=0.0)
+    sound = {}
+    for name, move in moves.items():
+        if abs(move) <= max(_DEAD_PART * liveliest, 2 * noise(whole[name][rising]), 1e-12):
+            out.find("dead-gauge", "", f"{name} does not follow the load, so it is left out.")
+        elif move < 0:
+            out.find(
+                "reversed-gauge", "", f"{name} falls as the load rises, so its sign was turned."
+            )
+            sound[name] = -whole[name]
+        else:
+            sound[name] = whole[name]
+    return sound
+
+
+def mean(gauges: dict[str, Array]) -> Array:
+    """NaN wherever any gauge is: the mean of the others would jump."""
+    return np.asarray(np.mean(list(gauges.values()), axis=0))
+
+
+def _movement(values: Array, drive: Array) -> float:
+    read = np.isfinite(values)
+    values, drive = values[read], drive[read]
+    spread = float(np.var(drive)) if drive.size else 0.0
+    if spread == 0:
+        return 0.0
+    return float(np.mean((drive - drive.mean()) * values) / spread * np.ptp(drive))
+
+
+def _screened(name: str, values: Array, drive: Array, out: Reduction) -> Array | None:
+    read = np.flatnonzero(np.isfinite(values))
+    # Gauges often die with the specimen, so only the rows up to the peak count against them.
+    loaded = int(np.argmax(drive)) + 1
+    missing = loaded - int(np.count_nonzero(read < loaded))
+    if read.size < 2 or missing > (1 - _USABLE_PART) * loaded:
+        message = f"{name} has no reading in {missing} of {loaded} rows, so it is left out."
+        out.find("dead-gauge", "", message)
+        return None
+    if missing:
+        out.find("missing-readings", "", f"{name} has no reading in {missing} of {loaded} rows.")
+    spikes = _spikes(values[read])
+    if spikes.size:
+        _find_spikes(out, name, spikes.size)
+        read = np.delete(read, spikes)
+    kept = np.full(values.size, np.nan)
+    kept[read] = values[read] - values[read[0]]
+    return kept
+
+
+def _spikes(values: Array) -> np.ndarray:
+    """Rows that leap away from both neighbours and come straight back."""
+    if values.size < _DENSE:
+        return np.empty(0, dtype=np.intp)
+    steps = np.abs(np.diff(values))
+    leap = np.minimum(steps[1:-2], steps[2:-1])
+    around = np.maximum(np.maximum(steps[:-3], steps[3:]), np.abs(values[3:-1] - values[1:-3]))
+    scale = float(np.subtract(*np.percentile(values, [99, 1])))
+    least = max(_SPIKE_PART * scale, 2 * _SPIKE_FACTOR * noise(values))
+    return np.flatnonzero((leap > _SPIKE_FACTOR * around) & (leap > least)) + 2
+
+
+def _find_spikes(out: Reduction, name: str, count: int) -> None:
+    out.find("spike", "", f"{name} has {count} lone wild reading(s), left out of the results.")
+
+
+def reading_near(values: Array, row: int) -> float:
+    """The reading at a row or, in a gap, the nearest one."""
+    if np.isfinite(values[row]):
+        return float(values[row])
+    read = np.flatnonzero(np.isfinite(values))
+    return float(values[read[np.argmin(np.abs(read - row))]]) if read.size else float("nan")

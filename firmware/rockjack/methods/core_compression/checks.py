@@ -1,0 +1,100 @@
+"""The checks of D7012 that a record can answer."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from rockjack.methods.core_compression.keys import Geometry
+from rockjack.results import Reduction
+from rockjack.sequencer import Phase
+from rockjack.table import Array, Table
+
+_SLENDERNESS = (2.0, 2.5)
+_SMALLEST_DIAMETER = 47.0
+_TIME_TO_FAILURE = (120.0, 900.0)
+_RATE_TOLERANCE = 0.10
+_RATE_PARTS = np.linspace(0.15, 0.75, 7)  # of the peak: above seating, below yield
+_RESOLUTION = 25e-6
+_FALLEN = 0.9  # of the peak
+
+
+def specimen(geometry: Geometry, out: Reduction) -> None:
+    slenderness = geometry.length / geometry.diameter
+    if not _SLENDERNESS[0] <= round(slenderness, 2) <= _SLENDERNESS[1]:
+        message = f"Length over diameter is {slenderness:.2f}; the method asks for 2 to 2.5."
+        out.find("length-ratio", "D7012 7.1", message)
+    if round(geometry.diameter, 2) < _SMALLEST_DIAMETER:
+        message = f"The diameter is {geometry.diameter:.1f} mm; the method asks for 47 or more."
+        out.find("small-diameter", "D7012 7.1", message)
+
+
+def failed(table: Table, stress: Array, axial: Array | None, out: Reduction) -> bool:
+    """Whether the highest stress is a strength."""
+    top = int(np.argmax(stress))
+    fallen = top + np.flatnonzero(stress[top:] < _FALLEN * stress[top])
+    if table.phase is not None and Phase.RAMP.value in table.phase:
+        broke = Phase.FAILED.value in table.phase
+    elif not fallen.size:
+        message = "The record ends near its highest load. That load is taken as the strength."
+        out.find("failure-not-seen", "D7012 9", message)
+        return True
+    else:
+        broke = axial is None or not _sprang_back(stress[top:], axial[top:])
+    if not broke:
+        out.find(
+            "no-failure",
+            "D7012 9",
+            f"The specimen carried {stress[top]:.1f} MPa and did not fail. There is no strength, "
+            "and so no tangent or secant modulus at half of it.",
+        )
+    return broke
+
+
+def _sprang_back(stress: Array, axial: Array) -> bool:
+    """An unloading takes its time, and the specimen lengthens all the way."""
+    falling = (stress < _FALLEN * stress[0]) & (stress > 0.5 * stress[0]) & np.isfinite(axial)
+    before = axial[: int(np.argmax(falling))]
+    before = before[np.isfinite(before)]
+    if np.count_nonzero(falling) < 3 or not before.size:
+        return False
+    return bool(
+        np.all(np.diff(axial[falling][[0, -1]]) < 0) and axial[falling].max() < before.max()
+    )
+
+
+def timing(time: Array, stress: Array, axial: Array | None, broke: bool, out: Reduction) -> None:
+    """The arrays end at the peak."""
+    rise = (stress - stress[0]) / (stress[-1] - stress[0])
+    begin = int(np.flatnonzero(rise <= 0.01)[-1])
+    duration = float(time[-1] - time[begin])
+    if broke and not _TIME_TO_FAILURE[0] <= duration <= _TIME_TO_FAILURE[1]:
+        message = f"Failure took {duration / 60:.1f} min; the method asks for 2 to 15."
+        out.find("time-to-failure", "D7012 9", message)
+    rows = np.unique(np.searchsorted(np.maximum.accumulate(rise), _RATE_PARTS))
+    if rows.size < 3 or np.any(np.diff(time[rows]) <= 0):
+        return
+    # The method allows a steady rate of either stress or strain.
+    signals = [stress] if axial is None else [stress, axial]
+    wander = np.nanmin([_wander(time, signal, rows) for signal in signals])
+    if wander > _RATE_TOLERANCE:
+        message = f"The loading rate strays {100 * wander:.0f} % from its mean (limit 10 %)."
+        out.find("loading-rate", "D7012 9", message)
+
+
+def _wander(time: Array, signal: Array, rows: np.ndarray) -> float:
+    rates = []
+    for first, last in pairwise(rows):
+        t, y = time[first : last + 1], signal[first : last + 1]
+        t, y = t[np.isfinite(y)], y[np.isfinite(y)]
+        if t.size > 1:
+            rates.append(np.sum((t - t.mean()) * y) / np.sum((t - t.mean()) ** 2))
+    return float(np.max(np.abs(np.array(rates) / np.mean(rates) - 1))) if rates else 0.0
+
+
+def resolution(name: str, strain: Array, out: Reduction) -> None:
+    """A gauge that reads in coarse steps repeats itself, and then jumps by a whole step."""
+    steps = np.abs(np.diff(strain[np.isfinite(strain)]))
+    moves = steps[steps > 1e-12]
+    if moves.size and steps.size - moves.size > 0.1 * steps.size and moves.min() > _RESOLUTION:
+        message = f"{name} reads strain in steps of {moves.min():.6f} (limit {_RESOLUTION:.6f})."
+        out.find("strain-resolution", "D7012 5.9", message)

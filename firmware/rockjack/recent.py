@@ -1,0 +1,11 @@
+"""The last three readings of a signal, so that one wild sample decides nothing."""
+
+Recent = tuple[float, ...]
+
+
+def pushed(recent: Recent, value: float) -> Recent:
+    return (recent[1], recent[2], value) if recent else (value, value, value)
+
+
+def median(recent: Recent) -> float:
+    return sorted(recent)[1]

@@ -1,0 +1,1 @@
+"""The safety supervisor, which has the last word on every output."""

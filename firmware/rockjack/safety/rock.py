@@ -1,0 +1,113 @@
+"""Tells rock that gives way from a circuit that does.
+
+Either drops the pressure. Failing rock goes on closing as it does; sound rock springs back.
+"""
+
+from msgspec import Struct
+
+from rockjack.recent import Recent, median, pushed
+from rockjack.safety.circuit import Observation
+from rockjack.safety.trips import SAMPLES_TO_TRIP, Alarm, Cause
+
+_SAMPLES_TO_JUDGE = 5
+_SMALLEST_COLLAPSE = 0.5  # MPa; a specimen that is meant to fail may do so at a third of it
+_MOVED = 0.01  # mm
+_SPRUNG_BACK = 0.05  # of the deformation
+_RISING = 0.03  # MPa
+_WINDOW = 5.0  # s
+_RUNAWAY_MM, _RUNAWAY_PART = 0.05, 0.05
+_BEDDED = 1.0  # MPa; below it, platens are still finding the rock
+_MEND = "The rock has failed here. Test at another place, or to a lower pressure."
+
+
+class RockWatch(Struct):
+    closures: Recent = ()
+    # The highest pressure since the release valve last acted, and the closure at it.
+    high: float = 0.0
+    high_closure: float = 0.0
+    release_seen: float = 0.0
+    collapsed: int = 0
+    # Where the line pressure last rose, or the window began.
+    base: float = 0.0
+    base_closure: float = 0.0
+    base_age: float = 0.0
+    running: int = 0
+
+    @property
+    def suspicious(self) -> bool:
+        return bool(self.collapsed or self.running)
+
+    @property
+    def yielding(self) -> bool:
+        """The rock has moved on since the line pressure last rose."""
+        return bool(self.closures) and median(self.closures) - self.base_closure > _MOVED / 2
+
+
+class Expectation(Struct, frozen=True):
+    collapse: float
+    failure: bool  # the step's goal is failure
+    settle: float
+
+
+def watch(
+    state: RockWatch, seen: Observation, line: float, closure: float | None, expected: Expectation
+) -> Alarm | None:
+    """`closure` is the mean of the zeroed gauges, or None while there is none to read."""
+    if closure is not None:
+        state.closures = pushed(state.closures, closure)
+    alarm = _collapse(state, seen, closure is not None, expected)
+    if closure is None or state.collapsed:
+        return alarm
+    return _runaway(state, line, closure, seen.dt)
+
+
+def _collapse(
+    state: RockWatch, seen: Observation, gauged: bool, expected: Expectation
+) -> Alarm | None:
+    closure = median(state.closures) if state.closures else 0.0
+    state.release_seen = 0.0 if seen.applied.release else state.release_seen + seen.dt
+    lowest, pressure = min(seen.recent), seen.recent[-1]
+    smallest = _SMALLEST_COLLAPSE / (3 if expected.failure else 1)
+    # While releasing, the reference follows the pressure down, but not below the setpoint.
+    if state.release_seen <= expected.settle and seen.demand is not None:
+        state.high = min(state.high, max(lowest, seen.demand.setpoint - _SMALLEST_COLLAPSE))
+    drop = max(expected.collapse * state.high, smallest)
+    if pressure > state.high - drop:
+        state.high, state.collapsed = max(state.high, lowest), 0
+        if lowest > state.high - drop / 4:
+            state.high_closure = closure
+        return None
+    state.collapsed += 1
+    if state.collapsed < _SAMPLES_TO_JUDGE:
+        return None
+    moved = closure - state.high_closure
+    if expected.failure:
+        failed = not gauged or moved > -max(_SPRUNG_BACK * abs(closure), _MOVED / 2)
+    else:
+        failed = moved > _MOVED
+    fall = f"{seen.name} fell from {state.high:.2f} to {pressure:.2f} MPa in the line"
+    if failed:
+        return Alarm(Cause.ROCK_FAILURE, f"{fall} as the gauges moved {moved:.2f} mm.", _MEND)
+    return Alarm(
+        Cause.PRESSURE_LOSS,
+        f"{fall}, unasked (limit: a fall of {drop:.2f}).",
+        "Look for a burst hose or a detached transducer.",
+    )
+
+
+def _runaway(state: RockWatch, line: float, closure: float, dt: float) -> Alarm | None:
+    moved = closure - state.base_closure
+    limit = max(_RUNAWAY_MM, _RUNAWAY_PART * abs(state.base_closure))
+    rising = line > state.base + _RISING or line < _BEDDED
+    state.running = state.running + 1 if moved > limit and not rising else 0
+    state.base_age += dt
+    if state.running >= SAMPLES_TO_TRIP:
+        return Alarm(
+            Cause.ROCK_FAILURE,
+            f"The gauges moved {moved:.2f} mm in {state.base_age:.1f} s with no rise of pressure "
+            f"(limit {limit:.2f} mm), at {line:.2f} MPa.",
+            _MEND,
+        )
+    if rising or (state.base_age >= _WINDOW and not state.running):
+        state.base, state.base_closure, state.base_age = line, median(state.closures), 0.0
+    return None

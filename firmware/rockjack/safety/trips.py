@@ -1,0 +1,55 @@
+"""The causes of a trip, and what each does to the circuit."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+SAMPLES_TO_TRIP = 3
+
+
+class Cause(StrEnum):
+    STOP_BUTTON = "stop-button"
+    OVERPRESSURE = "overpressure"
+    UNCOMMANDED_RISE = "uncommanded-rise"
+    OVERTRAVEL = "overtravel"
+    ROCK_FAILURE = "rock-failure"
+    MISALIGNMENT = "platen-misalignment"
+    SENSOR_LOST = "sensor-lost"
+    PRESSURE_LOSS = "pressure-loss"
+    LEAK = "leak"
+    NO_PRESSURE_RISE = "no-pressure-rise"
+    NO_PRESSURE_FALL = "no-pressure-fall"
+    STORAGE = "storage"
+
+
+# The rest lock: pump off, valves shut.
+VENTS = frozenset(
+    {
+        Cause.STOP_BUTTON,
+        Cause.OVERPRESSURE,
+        Cause.UNCOMMANDED_RISE,
+        Cause.OVERTRAVEL,
+        Cause.ROCK_FAILURE,
+        Cause.MISALIGNMENT,
+    }
+)
+
+
+class Alarm(Struct, frozen=True):
+    """What a watch saw, and what the operator should do."""
+
+    cause: Cause
+    seen: str
+    mend: str
+
+
+class Trip(Struct, frozen=True):
+    """The latched first alarm. `venting` can be raised later, never lowered."""
+
+    alarm: Alarm
+    venting: bool
+
+    @property
+    def message(self) -> str:
+        action = "Vented" if self.venting else "Locked, with any pressure still in the line"
+        return f"{self.alarm.seen} {action}. {self.alarm.mend}"

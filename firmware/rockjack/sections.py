@@ -1,0 +1,77 @@
+"""The tables of a plan that every method shares, and the plan itself."""
+
+from typing import Annotated, Generic, Literal, TypeVar
+
+from msgspec import Struct, field
+
+from rockjack.errors import InputError
+from rockjack.kinds import Kind
+from rockjack.schema import Between, Quantity, Section
+
+Fraction = Annotated[float, Between(0, 1)]
+Poisson = Annotated[float, Between(0, 0.5)]
+Duration = Annotated[float, Quantity(Kind.TIME, "0 s", "400 d")]
+Modulus = Annotated[float, Quantity(Kind.PRESSURE, "0.01 GPa", "300 GPa")]
+Stress = Annotated[float, Quantity(Kind.PRESSURE, "0.01 MPa", "2000 MPa")]
+StressRate = Annotated[float, Quantity(Kind.PRESSURE_RATE, "0.0001 MPa/s", "10 MPa/s")]
+_PlantRate = Annotated[float, Quantity(Kind.PRESSURE_RATE, "0 MPa/s", "30 MPa/s")]
+
+
+class Rock(Section, frozen=True, kw_only=True):
+    poisson: Poisson | None = None
+
+
+class Analysis(Section, frozen=True, kw_only=True):
+    fit_range: tuple[Fraction, Fraction] | None = None
+
+    def __post_init__(self) -> None:
+        if self.fit_range and self.fit_range[0] >= self.fit_range[1]:
+            raise InputError("fit_range must go from low to high, like [0.4, 0.6].")
+
+
+class Column(Section, frozen=True, kw_only=True):
+    column: str
+    unit: str | None = None
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.scale == 0:
+            raise InputError("a scale of 0 would wipe the column. Use -1 to turn its sign.")
+
+
+class Import(Section, frozen=True, kw_only=True):
+    zero_rows: Annotated[int, Between(0, 1_000_000)] = 0
+    decimal: Literal[".", ","] | None = None
+    columns: dict[str, Column] = field(default_factory=dict)
+
+
+class Simulation(Section, frozen=True, kw_only=True):
+    """Read only by the mock HAL, which has its own default for each key left out."""
+
+    modulus: Modulus | None = None
+    strength: Stress | None = None
+    poisson: Poisson | None = None
+    pump_rate: _PlantRate | None = None
+    release_rate: _PlantRate | None = None
+    valve_delay: Annotated[float, Quantity(Kind.TIME, "0 s", "1 s")] | None = None
+    leak: Annotated[float, Quantity(Kind.RELATIVE_RATE, "0 %/min", "1000 %/min")] | None = None
+    creep: Annotated[float, Between(0, 10)] | None = None
+    seed: int | None = None
+
+
+G = TypeVar("G", bound=Section)
+L = TypeVar("L", bound=Section)
+A = TypeVar("A", bound=Analysis)
+
+
+class Plan(Struct, Generic[G, L, A], frozen=True, kw_only=True):
+    """A plan in internal units. Its method gives the shapes of three tables."""
+
+    method: str
+    name: str
+    rock: Rock
+    geometry: G
+    loading: L | None  # None in a plan that only reduces
+    analysis: A
+    importing: Import
+    simulation: Simulation

@@ -1,0 +1,98 @@
+"""What goes into a tick and what comes out of it."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from rockjack.rig import Rig
+from rockjack.steps import Program
+
+
+class Fault(StrEnum):
+    """Why a channel has no value, in words that follow its name."""
+
+    NO_ANSWER = "does not answer"
+    TIMEOUT = "did not finish its conversion"
+    GARBLED = "has a converter that reset or answered wrongly"
+    OVER_RANGE = "is above its range"
+    UNDER_RANGE = "is below its range"
+
+
+Counts = dict[str, int | Fault]
+
+
+class Readings(Struct, frozen=True):
+    """Each channel is in `values`, in internal units, or in `faults`."""
+
+    values: dict[str, float]
+    faults: dict[str, Fault]
+    stop_pressed: bool = False
+
+
+class Outputs(Struct, frozen=True):
+    """All off is locked: pump off, valves shut."""
+
+    pump: bool = False
+    release: bool = False
+    lease: bool = False  # toggle the heartbeat, without which the pump has no power
+
+
+class Verb(StrEnum):
+    START = "start"
+    PAUSE = "pause"
+    RESUME = "resume"
+    NEXT = "next"
+    STOP = "stop"
+    VENT = "vent"
+    RESET = "reset"
+    NOTE = "note"
+    JOG = "jog"
+
+
+class Command(Struct, frozen=True):
+    verb: Verb
+    program: Program | None = None  # start
+    text: str = ""  # note
+    direction: int = 0  # jog: 1 pumps, -1 releases
+    step: int | None = None  # next: act only in this step, counted from 1
+
+
+class Outcome(StrEnum):
+    COMPLETED = "completed"
+    STOPPED = "stopped"
+    TRIPPED = "tripped"
+
+
+class EventKind(StrEnum):
+    COMMAND = "command"
+    STEP = "step"
+    ZERO = "zero"
+    MARK = "mark"
+    NOTE = "note"
+    FAILURE = "failure"
+    SENSOR = "sensor"
+    TRIP = "trip"
+    END = "end"
+
+
+class Event(Struct, frozen=True):
+    kind: EventKind
+    message: str
+    code: str = ""  # the verb, the trip's cause, the outcome, or the faulty channel
+
+
+def calibrate(rig: Rig, counts: Counts, stop_pressed: bool) -> Readings:
+    """Counts as values. A signal outside its sensor's span is a fault, not a value."""
+    values = {}
+    faults = {}
+    for name, raw in counts.items():
+        calibration = rig.channels[name].calibration
+        if isinstance(raw, Fault):
+            faults[name] = raw
+        elif raw < calibration.lowest:
+            faults[name] = Fault.UNDER_RANGE
+        elif raw > calibration.highest:
+            faults[name] = Fault.OVER_RANGE
+        else:
+            values[name] = calibration.value(raw)
+    return Readings(values, faults, stop_pressed)
