@@ -1,0 +1,1 @@
+"""A simulated pump, rock and set of sensors."""

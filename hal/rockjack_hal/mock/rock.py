@@ -1,0 +1,50 @@
+"""Rock under one stress: a seating toe, hysteresis, Burgers creep, yielding and failure."""
+
+from math import exp, inf
+
+_RECOVERY = 1.3  # unloading is this much stiffer than loading
+_KELVIN_TIME = 600.0  # s
+_MAXWELL_TIME = 30 * 86400.0  # s in which steady creep equals the delayed part
+_YIELD_FROM = 0.8  # of the strength
+_YIELD_STRAIN = 0.1  # extra at failure, of the elastic strain there
+
+
+class Rock:
+    """`response` is strain times modulus, in MPa, so that any fixture can scale it."""
+
+    def __init__(self, toe: float, creep: float = 0.0, strength: float = inf) -> None:
+        """`toe` is the stress over which cracks and platens bed in."""
+        self.creep = creep
+        self.strength = strength
+        self.failed = False
+        self.response = 0.0
+        self.dilation = 0.0  # the part of `response` that is yielding
+        self.bedding = 0.0  # the part that is the toe
+        self._toe = toe
+        self._memory = 0.0  # the stress above which loading leaves a set
+        self._set = 0.0
+        self._delayed = 0.0
+        self._steady = 0.0
+
+    def load(self, stress: float, dt: float) -> None:
+        if self.failed:
+            return
+        if stress > self._memory:
+            self._set += (stress - self._memory) * (1 - 1 / _RECOVERY)
+            self._memory = stress
+        elif stress < self._toe:
+            # Unloaded, joints open again and the next loading is as soft as the first.
+            self._memory = min(self._memory, stress + self._toe / 2)
+        if self.creep:
+            self._delayed += (self.creep * stress - self._delayed) * (1 - exp(-dt / _KELVIN_TIME))
+            self._steady += self.creep * stress * dt / _MAXWELL_TIME
+        over = (stress / self.strength - _YIELD_FROM) / (1 - _YIELD_FROM)
+        if over > 0:
+            self.dilation = max(self.dilation, _YIELD_STRAIN * self.strength * min(over, 1) ** 2)
+        self.bedding = 2 * self._toe * (1 - exp(-stress / self._toe))
+        elastic = stress / _RECOVERY + self._set
+        self.response = elastic + self.bedding + self._delayed + self._steady + self.dilation
+        if stress >= self.strength:
+            self.failed = True
+            self.response *= 1.5
+            self.dilation *= 3

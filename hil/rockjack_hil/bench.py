@@ -1,0 +1,90 @@
+"""The mock plant wired to emulated chips and pins, so that a test runs through the real drivers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from random import Random
+from tempfile import NamedTemporaryFile
+from typing import Any
+
+from gpiozero import Device
+from gpiozero.pins.mock import MockFactory, MockPin
+from msgspec.structs import replace
+
+from rockjack.rig import Channel, Rig
+from rockjack_hal.interfaces import Clock
+from rockjack_hal.mock.plant import Plant
+from rockjack_hil.ads1115 import Ads1115
+from rockjack_hil.i2c import EmulatedBus
+
+_NOISE = 2e-4  # V
+_PLUS_PIN = (0, 0, 1, 2, 0, 1, 2, 3)  # by mux; the minus pin of a pair is left at ground
+
+
+class _WatchedPin(MockPin):  # type: ignore[misc]
+    def _change_state(self, value: Any) -> bool:
+        changed = bool(super()._change_state(value))
+        self.clear_states()  # MockPin would keep every change
+        if changed:
+            self.factory.on_change(self)
+        return changed
+
+
+class Bench:
+    def __init__(self, rig: Rig, clock: Clock, device: str) -> None:
+        """`self.rig` is the rig with every chip on this bench's bus."""
+        self.rig = replace(
+            rig,
+            channels={
+                name: replace(channel, source=replace(channel.source, bus=device))
+                for name, channel in rig.channels.items()
+            },
+        )
+        self.plant = Plant(rig, clock)
+        self.bus = EmulatedBus()
+        self.chips: dict[int, Ads1115] = {}
+        self.pins = MockFactory(pin_class=_WatchedPin)
+        self.pins.on_change = self._pin_changed
+        self._random = Random(1)
+        self._wired: dict[tuple[int, int], Channel] = {}
+        for channel in rig.channels.values():
+            address = channel.source.address
+            self._wired[address, _PLUS_PIN[channel.source.mux]] = channel
+            self.chips[address] = Ads1115(partial(self._volts, address), clock.now)
+        self.bus.devices.update(self.chips)
+        numbers = (rig.pins.pump, rig.pins.release, rig.pins.heartbeat, rig.pins.stop)
+        self._pump, self._release, self._heartbeat, self._stop = map(self.pins.pin, numbers)
+
+    def press_stop(self, down: bool = True) -> None:
+        """The button is normally closed to ground. Release it once the driver has the pin."""
+        if down:
+            self._stop.drive_high()
+        else:
+            self._stop.drive_low()
+
+    def _volts(self, address: int, pin: int) -> float:
+        channel = self._wired.get((address, pin))
+        if channel is None:
+            return 0.0
+        self.plant.advance()
+        (low, high), (first, second) = channel.range, channel.signal
+        part = (self.plant.truth(channel.name) - low) / (high - low)
+        return self._random.gauss(first + part * (second - first), _NOISE)
+
+    def _pin_changed(self, pin: MockPin) -> None:
+        beat = pin is self._heartbeat
+        self.plant.command(bool(self._pump.state), bool(self._release.state), beat)
+
+
+@contextmanager
+def virtual_bench(rig: Rig, clock: Clock) -> Iterator[Bench]:
+    """While it is open, smbus2 and gpiozero reach the bench and not the machine."""
+    with NamedTemporaryFile(prefix="i2c-") as device:
+        bench = Bench(rig, clock, device.name)
+        before, Device.pin_factory = Device.pin_factory, bench.pins
+        try:
+            with bench.bus.installed():
+                yield bench
+        finally:
+            Device.pin_factory = before
+            bench.pins.close()

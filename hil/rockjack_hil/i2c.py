@@ -1,0 +1,53 @@
+"""An I2C bus that stands in for the kernel's, under the real smbus2."""
+
+import ctypes
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+from unittest.mock import patch
+
+_I2C_FUNCS, _I2C_RDWR = 0x0705, 0x0707
+_PLAIN_I2C = _READ = 1
+_NO_ACKNOWLEDGE = 121
+
+
+class Device(Protocol):
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, length: int) -> bytes: ...
+
+
+class EmulatedBus:
+    def __init__(self) -> None:
+        self.devices: dict[int, Device] = {}
+        self.transactions = 0
+        self.stuck_at: int | None = None  # every byte read has this value
+        self.deaf = False  # writes are acknowledged, and lost
+        self.before: Callable[[], None] | None = None  # each transaction; may raise OSError
+
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        """Any plain file then serves as the bus's device."""
+        with patch("smbus2.smbus2.ioctl", self._ioctl):
+            yield
+
+    def _ioctl(self, descriptor: int, request: int, argument: Any) -> None:
+        if request == _I2C_FUNCS:
+            argument.value = _PLAIN_I2C
+            return
+        if request != _I2C_RDWR:
+            raise NotImplementedError(f"ioctl {request:#x} is not emulated")
+        self.transactions += 1
+        if self.before:
+            self.before()
+        for message in argument.msgs[: argument.nmsgs]:
+            device = self.devices.get(message.addr)
+            if device is None:
+                raise OSError(_NO_ACKNOWLEDGE, "Remote I/O error")
+            if message.flags & _READ:
+                data = device.read(message.len)
+                if self.stuck_at is not None:
+                    data = bytes([self.stuck_at]) * message.len
+                ctypes.memmove(message.buf, data, message.len)
+            elif not self.deaf:
+                device.write(bytes(message))
