@@ -1,0 +1,1 @@
+"""The bridge between acquisition and an MQTT broker."""

@@ -1,0 +1,102 @@
+"""One MQTT connection that mends itself and never queues without limit."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from rockjack_services.gateway.setup import BrokerAddress
+
+_KEEPALIVE = 10  # s
+_MAX_QUEUED = 500
+
+
+class Mqtt:
+    """Topics are relative to the box's own. Callbacks come from paho's thread."""
+
+    def __init__(
+        self, box: str, broker: BrokerAddress, on_command: Callable[[str | None, bytes, bool], None]
+    ) -> None:
+        self.connections = 0  # counts up each time the box can be commanded anew
+        self._prefix, self._broker, self._on_command = f"rockjack/{box}/", broker, on_command
+        self._subscribed = False
+        self._complaint = ""
+        protocol = MQTTProtocolVersion.MQTTv5 if broker.mqtt5 else MQTTProtocolVersion.MQTTv311
+        # paho's sessions are clean by default. A kept one would hand us old commands as new.
+        self._client = Client(CallbackAPIVersion.VERSION2, f"rockjack-{box}", protocol=protocol)
+        if broker.username:
+            self._client.username_pw_set(broker.username, broker.password)
+        self._client.will_set(self._prefix + "status", "offline", qos=1, retain=True)
+        self._client.max_queued_messages_set(_MAX_QUEUED)
+        self._client.reconnect_delay_set(1, 2)
+        self._client.on_connect = self._connect
+        self._client.on_connect_fail = lambda *_: self._complain("does not answer")
+        self._client.on_subscribe = self._subscribe
+        self._client.on_disconnect = self._disconnect
+        self._client.on_message = self._message
+
+    def start(self) -> None:
+        self._client.connect_async(self._broker.host, self._broker.port, _KEEPALIVE)
+        self._client.loop_start()
+
+    @property
+    def connected(self) -> bool:
+        return self._subscribed and self._client.is_connected()
+
+    def publish(
+        self, topic: str, payload: bytes | str, qos: int = 1, retain: bool = False
+    ) -> MQTTMessageInfo | None:
+        """None if it was not sent. Nothing is kept for later: the record is the backlog."""
+        if not self._client.is_connected():
+            return None
+        info = self._client.publish(self._prefix + topic, payload, qos, retain)
+        return info if info.rc == MQTTErrorCode.MQTT_ERR_SUCCESS else None
+
+    def _connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, *__: Any) -> None:
+        if reason.is_failure:
+            self._complain(f"refuses us: {reason}")
+            return
+        self._complaint = ""
+        topics = [self._prefix + "cmd", self._prefix + "cmd/+"]
+        if self._broker.mqtt5:
+            options = SubscribeOptions(qos=1, retainAsPublished=True)
+            client.subscribe([(topic, options) for topic in topics])
+        else:
+            client.subscribe([(topic, 1) for topic in topics])
+
+    def _subscribe(self, *_: Any) -> None:
+        self._subscribed = True
+        self.connections += 1
+
+    def _disconnect(self, *_: Any) -> None:
+        self._subscribed = False
+
+    def _complain(self, complaint: str) -> None:
+        if complaint != self._complaint:
+            self._complaint = complaint
+            place = f"{self._broker.host}:{self._broker.port}"
+            print(f"rockjack: the broker at {place} {complaint}. Trying again.", file=sys.stderr)
+
+    def _message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+        try:
+            topic = message.topic.removeprefix(self._prefix)
+            # amqtt also sends retained messages that we never subscribed to.
+            if topic == "cmd" or topic.startswith("cmd/"):
+                name = None if topic == "cmd" else topic.removeprefix("cmd/")
+                self._on_command(name, bytes(message.payload), bool(message.retain))
+        except Exception:  # noqa: BLE001  It would kill paho's thread, and leave us deaf.
+            traceback.print_exc()
+
+    def close(self) -> None:
+        # A clean disconnect cancels the last will.
+        if farewell := self.publish("status", "offline", retain=True):
+            with suppress(RuntimeError):
+                farewell.wait_for_publish(2)
+        self._client.disconnect()
+        self._client.loop_stop()

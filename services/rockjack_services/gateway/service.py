@@ -1,0 +1,148 @@
+"""The gateway's loop: live values out, commands in, and an answer to every one."""
+
+import signal
+import time
+from collections.abc import Callable
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+import msgspec
+
+from rockjack import units
+from rockjack.errors import InputError
+from rockjack.kinds import Kind
+from rockjack_services.client import Connection
+from rockjack_services.gateway.commands import Gate, Incoming
+from rockjack_services.gateway.feed import Feed
+from rockjack_services.gateway.mqtt import Mqtt
+from rockjack_services.gateway.setup import GatewaySetup
+from rockjack_services.protocol import Live, Message, Notice, Reply, Request
+from rockjack_services.store import folder
+
+_SILENT_FOR = 3.0  # s without a tick: acquisition is dead or frozen
+_ANSWER_WITHIN = 3.0  # s; acquisition drops a command that it gets later than half of this
+_FEED_EVERY, _FEED_BUSY = 0.25, 0.005  # s
+_NOT_RUNNING = "Acquisition is not running, so nothing was done."
+
+
+class Gateway:
+    def __init__(self, setup: GatewaySetup) -> None:
+        self._setup = setup
+        self._gate = Gate(Path(setup.plans), setup.rig)
+        self._mqtt = Mqtt(setup.box, setup.broker, self._command)
+        self._feed = Feed(self._mqtt)
+        self._link: Connection | None = None
+        self._tickets = count()
+        self._pending: dict[int, tuple[Incoming, float]] = {}
+        self._heard = -_SILENT_FOR
+        self._announced: tuple[int, bool] | None = None
+        self._feed_due = 0.0
+        self._looked_back = False
+
+    @property
+    def online(self) -> bool:
+        return self._announced == (self._mqtt.connections, True)
+
+    def start(self) -> None:
+        units.factor("MPa", Kind.PRESSURE)  # loads the units now, and not under the first command
+        self._mqtt.start()
+
+    def turn(self) -> None:
+        for message in self._receive(max(self._feed_due - time.monotonic(), 0.0)):
+            self._relay(message)
+        now = time.monotonic()
+        for ticket, (_, sent) in list(self._pending.items()):
+            if now - sent > _ANSWER_WITHIN:
+                self._relay(Reply(ticket, "Acquisition did not answer. Check the box."))
+        self._announce(alive=self._link is not None and now - self._heard < _SILENT_FOR)
+        if now >= self._feed_due:
+            busy = self._mqtt.connected and self._feed.poll()
+            self._feed_due = now + (_FEED_BUSY if busy else _FEED_EVERY)
+
+    def _receive(self, timeout: float) -> list[Message]:
+        try:
+            self._link = self._link or Connection(self._setup.socket)
+            return self._link.receive(timeout)
+        except OSError:
+            if self._link:
+                self._link.close()
+            self._link = None
+            time.sleep(timeout)
+            return []
+
+    def _announce(self, alive: bool) -> None:
+        standing = (self._mqtt.connections, alive)
+        if not self._mqtt.connected or standing == self._announced:
+            return
+        if self._announced is None or self._announced[0] != standing[0]:
+            self._feed.reconnected()
+        if self._mqtt.publish("status", "online" if alive else "offline", retain=True):
+            self._announced = standing
+
+    def _relay(self, message: Message) -> None:
+        if isinstance(message, Live):
+            self._show(message)
+        elif isinstance(message, Notice):
+            fields = msgspec.structs.asdict(message.event)
+            fields |= {"test": message.test, "time": message.time}
+            self._mqtt.publish("event", msgspec.json.encode(fields))
+        elif waiting := self._pending.pop(message.ticket, None):
+            self._reply(waiting[0], message)
+
+    def _show(self, live: Live) -> None:
+        self._heard = time.monotonic()
+        self._mqtt.publish("state", msgspec.json.encode(live.status), qos=0, retain=True)
+        for name, value in live.readings.items():
+            self._mqtt.publish(f"reading/{name}", f"{value:.6f}", qos=0)
+        if live.record:
+            self._feed.follow(Path(live.record))
+        elif not self._looked_back:
+            # Acquisition has run nothing yet, so the last result is that of an earlier start.
+            for path in folder.records(Path(self._setup.records))[-1:]:
+                self._feed.follow(path, samples=False)
+        self._looked_back = True
+
+    def _command(self, name: str | None, payload: bytes, retained: bool) -> None:
+        """In paho's thread, so that a vent waits for nothing."""
+        incoming, now, ticket = Incoming(), time.monotonic(), next(self._tickets)
+        try:
+            command, job = self._gate.admit(incoming, name, payload, retained, now)
+            link = self._link
+            if link is None:
+                raise InputError(_NOT_RUNNING)
+            identity = None if incoming.id is None else str(incoming.id)
+            self._pending[ticket] = (incoming, now)
+            link.send(Request(ticket, command, now + _ANSWER_WITHIN / 2, identity, job))
+        except (InputError, OSError) as error:
+            self._pending.pop(ticket, None)
+            reason = str(error) if isinstance(error, InputError) else _NOT_RUNNING
+            self._reply(incoming, Reply(ticket, reason))
+
+    def _reply(self, incoming: Incoming, reply: Reply) -> None:
+        fields: dict[str, object] = {"id": incoming.id, "command": incoming.verb}
+        fields["ok"] = reply.error is None
+        extras = {"error": reply.error, "test": reply.test, "repeated": reply.repeated}
+        fields |= {key: value for key, value in extras.items() if value}
+        self._mqtt.publish("reply", msgspec.json.encode(fields))
+
+    def close(self) -> None:
+        if self._mqtt.connected:
+            self._feed.poll()
+        self._mqtt.close()
+        if self._link:
+            self._link.close()
+
+
+def run(setup: GatewaySetup, ready: Callable[[], None]) -> None:
+    ending: list[int] = []
+    signal.signal(signal.SIGTERM, lambda number, _: ending.append(number))
+    with closing(Gateway(setup)) as gateway:
+        gateway.start()
+        # "Ready" should mean that a command sent now is heard, but a broker may be down for long.
+        patience = time.monotonic() + _SILENT_FOR
+        while not gateway.online and time.monotonic() < patience:
+            gateway.turn()
+        ready()
+        while not ending:
+            gateway.turn()

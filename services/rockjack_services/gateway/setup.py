@@ -1,0 +1,23 @@
+"""What a gateway process is started with."""
+
+from msgspec import Struct
+
+from rockjack.rig import Rig
+
+
+class BrokerAddress(Struct, frozen=True):
+    host: str
+    port: int
+    # Only MQTT 5 tells a subscriber that a command was published as retained.
+    mqtt5: bool = True
+    username: str | None = None
+    password: str | None = None
+
+
+class GatewaySetup(Struct, frozen=True, kw_only=True):
+    box: str
+    broker: BrokerAddress
+    rig: Rig
+    socket: str
+    plans: str
+    records: str

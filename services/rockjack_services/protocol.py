@@ -1,0 +1,86 @@
+"""What passes between acquisition and its clients: one JSON object a line, on a Unix socket."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from rockjack.rig import Rig
+from rockjack.signals import Command, Event
+from rockjack.steps import Program
+
+
+class Job(Struct, frozen=True):
+    """A test, ready to run."""
+
+    name: str
+    method: str
+    plan_text: str
+    plan: dict[str, Any]  # in internal units; only the mock plant reads it
+    program: Program
+
+
+class Setup(Struct, frozen=True, kw_only=True):
+    """What an acquisition process is started with."""
+
+    rig: Rig
+    rig_text: str
+    socket: str
+    simulated: bool
+    speed: float | None = 1.0  # None is as fast as it will go
+    records: str | None = None  # a folder: take commands until told to end
+    job: Job | None = None  # or else run this one test into `record`, and end
+    record: str | None = None
+
+
+class Request(Struct, frozen=True):
+    ticket: int
+    command: Command
+    expires: float  # on the machine's monotonic clock
+    id: str | None = None  # the sender's own, which acts once
+    job: Job | None = None
+
+
+class Reply(Struct, frozen=True, tag="reply"):
+    ticket: int
+    error: str | None = None
+    test: str | None = None
+    repeated: bool = False
+
+
+class Status(Struct, frozen=True, kw_only=True):
+    """The box at one tick. It is the flat JSON of the `state` topic."""
+
+    mode: str
+    test: str | None = None
+    name: str | None = None
+    method: str | None = None
+    step: int | None = None
+    steps: int | None = None
+    label: str | None = None
+    phase: str | None = None
+    setpoint: float | None = None
+    time_left: float | None = None
+    elapsed: float | None = None
+    alarm: str | None = None
+    cause: str | None = None
+    faults: str | None = None
+    pump: bool = False
+    release: bool = False
+    overruns: int = 0
+    simulated: bool = False
+    time: str = ""
+
+
+class Live(Struct, frozen=True, tag="live"):
+    status: Status
+    readings: dict[str, float]  # in the units that users see
+    record: str | None  # the path of the test that is running, or ran last
+
+
+class Notice(Struct, frozen=True, tag="notice"):
+    event: Event
+    test: str | None
+    time: str
+
+
+Message = Reply | Live | Notice

@@ -1,0 +1,23 @@
+"""A record as wide CSV: one row a stored sample."""
+
+import csv
+from typing import TextIO
+
+from rockjack.kinds import shown
+from rockjack_services.store.reader import Record
+from rockjack_services.timestamps import iso
+
+
+def write_csv(record: Record, file: TextIO) -> int:
+    """Returns the number of rows. A missing reading is an empty cell."""
+    writer = csv.writer(file, lineterminator="\n")
+    channels = [f"{channel.name} ({shown(channel.kind)[0]})" for channel in record.channels]
+    writer.writerow(["time (s)", "utc", "step", "phase", "setpoint (MPa)", *channels])
+    rows = 0
+    for sample in record.samples():
+        numbers = ("" if v is None else f"{v:.10g}" for v in (sample.setpoint, *sample.values))
+        writer.writerow(
+            [f"{sample.time:.4f}", iso(sample.utc), sample.step, sample.phase, *numbers]
+        )
+        rows += 1
+    return rows

@@ -1,0 +1,92 @@
+"""Reduces a record. Run as a module, it stores the result in a record that has ended."""
+
+import os
+import sys
+import traceback
+from contextlib import closing
+from pathlib import Path
+
+import msgspec
+
+from rockjack.errors import InputError, about
+from rockjack.plan import AnyPlan, parse_plan
+from rockjack.reduction import reduce
+from rockjack.results import Reduction
+from rockjack.signals import EventKind, Outcome
+from rockjack_services.store.arrays import table_of
+from rockjack_services.store.reader import Record, open_record
+from rockjack_services.store.writer import Batch, RecordWriter
+
+_LOW_PRIORITY = 10
+_INTERRUPTED = "Acquisition ended in mid-test, by a crash or a power cut."
+
+
+class RunResult(Reduction, kw_only=True):
+    """The reduction of a test that the box ran."""
+
+    test: str
+    simulated: bool
+    outcome: Outcome | None  # None while the record has no end
+
+
+def reduce_record(record: Record, plan: AnyPlan | None = None) -> RunResult:
+    """Under the record's own plan, unless another is given."""
+    method = record.meta["method"]
+    if plan is None:
+        with about("the plan in the record"):
+            plan = parse_plan(record.meta["plan"])
+    elif plan.method != method:
+        raise InputError(f"the plan is for {plan.method}, but the record is of a {method} test.")
+    return _with_history(record, reduce(table_of(record), plan))
+
+
+def _with_history(record: Record, reduction: Reduction) -> RunResult:
+    outcome = Outcome(record.meta["outcome"]) if "outcome" in record.meta else None
+    result = RunResult(
+        **msgspec.structs.asdict(reduction),
+        test=record.meta["test"],
+        simulated=record.meta["simulated"] == "true",
+        outcome=outcome,
+    )
+    for trip in record.events(EventKind.TRIP):
+        # Where the readings show the same thing, their finding has the clause; ours has the mend.
+        same = [finding for finding in result.findings if finding.code == trip.code]
+        result.findings = [finding for finding in result.findings if finding not in same]
+        result.find(trip.code, same[0].clause if same else "", trip.message)
+    if "interrupted" in record.meta:
+        result.find("interrupted", "", record.meta["interrupted"])
+    elif outcome is None:
+        result.find("unfinished", "", "The record has no end: the test is running, or was cut off.")
+    elif outcome is Outcome.STOPPED:
+        result.find("stopped", "", "The operator ended the test before its last step.")
+    return result
+
+
+def finish(path: Path) -> None:
+    """Give a record that nothing writes to any more its outcome and its result."""
+    with open_record(path) as record:
+        ended = "outcome" in record.meta
+        outcome = Outcome.TRIPPED if record.events(EventKind.TRIP) else Outcome.STOPPED
+    with closing(RecordWriter(path)) as writer:
+        if not ended:
+            writer.write(Batch(meta={"outcome": outcome, "interrupted": _INTERRUPTED}))
+        with open_record(path) as record:
+            result = _reduce_or_explain(record)
+        writer.write(Batch(meta={"result": msgspec.json.encode(result).decode()}))
+        writer.seal()
+
+
+def _reduce_or_explain(record: Record) -> RunResult:
+    try:
+        return reduce_record(record)
+    except Exception as error:  # noqa: BLE001  Listeners must still hear that the test ended.
+        traceback.print_exc()
+        failure = Reduction(method=record.meta["method"], name=record.meta["name"])
+        failure.find("reduction-failed", "", f"The readings are safe, but not reduced: {error!r}")
+        return _with_history(record, failure)
+
+
+if __name__ == "__main__":
+    os.nice(_LOW_PRIORITY)
+    for argument in sys.argv[1:]:
+        finish(Path(argument))

@@ -1,0 +1,59 @@
+"""The tables of a record. docs/records.md describes them."""
+
+from msgspec import Struct
+
+from rockjack.calibration import Calibration
+from rockjack.kinds import Kind
+
+VERSION = 1
+APPLICATION_ID = 0x524B4A4B  # "RKJK"
+SUFFIX = ".rockjack"
+SQLITE_MARK = b"SQLite format 3\x00"
+
+FIXED_COLUMNS = ("seq", "boot", "time", "step", "phase", "setpoint", "pump", "release", "count")
+
+_TABLES = """
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE channels (
+    position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, kind TEXT NOT NULL,
+    unit TEXT NOT NULL, calibration TEXT NOT NULL, zero REAL NOT NULL DEFAULT 0
+);
+CREATE TABLE clock (boot INTEGER NOT NULL, time REAL NOT NULL, utc REAL NOT NULL);
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY, seq INTEGER NOT NULL, time REAL NOT NULL,
+    kind TEXT NOT NULL, code TEXT NOT NULL, message TEXT NOT NULL
+);
+CREATE TABLE checkpoint (id INTEGER PRIMARY KEY, seq INTEGER NOT NULL, state TEXT NOT NULL);
+CREATE TABLE samples (
+    seq INTEGER PRIMARY KEY, boot INTEGER NOT NULL, time REAL NOT NULL,
+    step INTEGER NOT NULL, phase TEXT NOT NULL, setpoint REAL,
+    pump INTEGER NOT NULL, release INTEGER NOT NULL, count INTEGER NOT NULL, {channels}
+)
+"""
+
+Row = tuple[float | str | None, ...]
+
+
+class StoredChannel(Struct, frozen=True):
+    name: str
+    kind: Kind
+    calibration: Calibration
+    zero: float = 0.0
+
+
+class StoredEvent(Struct, frozen=True):
+    seq: int
+    time: float
+    kind: str
+    code: str
+    message: str
+
+
+def count_columns(channels: int, suffixes: tuple[str, ...] = ("", "_min", "_max")) -> list[str]:
+    """Columns go by position, so that no name of a user's ever stands in SQL."""
+    return [f"c{position}{suffix}" for suffix in suffixes for position in range(channels)]
+
+
+def statements(channels: int) -> list[str]:
+    columns = ", ".join(f"{column} NUMERIC" for column in count_columns(channels))
+    return _TABLES.format(channels=columns).split(";")

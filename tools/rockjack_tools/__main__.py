@@ -1,0 +1,3 @@
+from rockjack_tools.cli.main import main
+
+main()

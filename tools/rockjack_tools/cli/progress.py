@@ -1,0 +1,64 @@
+"""A run's progress, on standard error: a live bar on a terminal, a line a step in a log."""
+
+from itertools import accumulate
+
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from rockjack.kinds import shown
+from rockjack.rig import Rig
+from rockjack.signals import EventKind
+from rockjack.steps import timeline
+from rockjack_services.protocol import Job, Live, Message, Notice
+from rockjack_tools.cli.terminal import console, duration, printable
+
+_ALWAYS_SHOWN = (EventKind.TRIP, EventKind.FAILURE, EventKind.SENSOR)
+
+
+class RunProgress:
+    def __init__(self, job: Job, rig: Rig) -> None:
+        self._program, self._rig = job.program, rig
+        self._ends = list(accumulate(seconds for _, _, seconds in timeline(job.program)))
+        self._console = console(stderr=True)
+        self._bar = Progress(
+            BarColumn(bar_width=12),
+            TaskProgressColumn(),
+            TextColumn("{task.description}", markup=False),
+            console=self._console,
+            transient=True,
+            disable=not self._console.is_terminal,
+        )
+        self._task = self._bar.add_task("starting", total=self._ends[-1])
+        self._bar.start()
+
+    def show(self, message: Message) -> None:
+        if isinstance(message, Live):
+            self._update(message)
+        elif isinstance(message, Notice):
+            logged = message.event.kind is EventKind.STEP and self._bar.disable
+            if logged or message.event.kind in _ALWAYS_SHOWN:
+                self.say(message.event.message)
+        elif message.error:
+            self.say(message.error)
+
+    def say(self, text: str) -> None:
+        self._console.print(printable(text))
+
+    def _update(self, live: Live) -> None:
+        status = live.status
+        if status.step is None:
+            return
+        done = self._ends[-1]
+        if status.step <= len(self._ends):
+            done = self._ends[status.step - 1] - (status.time_left or 0.0)
+        left = "" if status.time_left is None else f", {duration(status.time_left)} left"
+        names = [n for n in (self._program.feedback, *self._program.gauges) if n in live.readings]
+        readings = "  ".join(
+            f"{name} {live.readings[name]:.3f} {shown(self._rig.channels[name].kind)[0]}"
+            for name in names[:3]
+        )
+        text = f"{status.step}/{status.steps} {status.label}{left}\n{readings}"
+        self._bar.update(self._task, completed=done, description=text)
+
+    def close(self) -> None:
+        if not self._bar.disable:
+            self._bar.stop()

@@ -1,0 +1,70 @@
+"""`rockjack run`: one test, in an acquisition process of its own."""
+
+import signal
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import msgspec
+
+from rockjack.errors import InputError
+from rockjack.rig import Rig
+from rockjack.signals import Command, Verb
+from rockjack_services import files, processes
+from rockjack_services.client import Connection
+from rockjack_services.protocol import Job, Request, Setup
+from rockjack_services.results import RunResult, finish
+from rockjack_services.store.reader import open_record
+from rockjack_tools.cli.progress import RunProgress
+
+
+def run(plan: Path, out: Path, rig_path: Path | None, sim: bool, fast: bool) -> RunResult:
+    if not sim and rig_path is None:
+        raise InputError("give --sim for the simulated rig, or --rig FILE for a real one.")
+    if fast and not sim:
+        raise InputError("a real rig runs in real time. Add --sim, or leave out --fast.")
+    rig, rig_text = files.load_rig(rig_path)
+    job = files.load_job(plan, rig)
+    interrupts: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: interrupts.append(number))
+    with TemporaryDirectory(prefix="rockjack-") as folder:
+        setup = Setup(
+            rig=rig,
+            rig_text=rig_text,
+            socket=f"{folder}/socket",
+            simulated=sim,
+            speed=None if fast else 1.0,
+            job=job,
+            record=str(out.absolute()),
+        )
+        # A real test outlives a dropped terminal.
+        child = processes.start_service("rockjack_services.acquisition", setup, tethered=sim)
+        with suppress(OSError):  # the connection ends with the test
+            _watch(setup.socket, job, rig, interrupts)
+        child.wait()
+    return _result(out)
+
+
+def _watch(socket: str, job: Job, rig: Rig, interrupts: list[int]) -> None:
+    heeded = 0
+    with closing(Connection(socket)) as link, closing(RunProgress(job, rig)) as progress:
+        while True:
+            for message in link.receive(0.1):
+                progress.show(message)
+            if len(interrupts) > heeded:
+                heeded = len(interrupts)
+                verb = Verb.STOP if heeded == 1 else Verb.VENT
+                link.send(Request(heeded, Command(verb), expires=sys.float_info.max))
+                progress.say("Unloading. Ctrl-C again vents." if heeded == 1 else "Venting.")
+
+
+def _result(path: Path) -> RunResult:
+    with open_record(path) as record:
+        stored = record.meta.get("result")
+    if stored is None:  # acquisition was killed
+        finish(path)
+        with open_record(path) as record:
+            stored = record.meta["result"]
+    return msgspec.json.decode(stored, type=RunResult)
