@@ -1,6 +1,7 @@
 """Bytes to text, for files as editors, spreadsheets and loggers save them."""
 
 import codecs
+import re
 
 from rockjack.errors import InputError
 
@@ -11,14 +12,24 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has its accents singly: no long runs, no pieces of UTF-8, no Shift JIS lead bytes.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x83\x8d\x8f\x90\x9d]")
 
 
-def decode(data: bytes) -> str:
-    """Text with plain newlines. Bytes that are not Unicode are taken as Windows-1252."""
+def decode(data: bytes, exact: bool) -> str:
+    """Text with plain newlines. Bytes that are not Unicode are taken as Windows-1252.
+
+    With `exact`, for files whose words are kept, what looks like another code page is refused.
+    """
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if exact and b"\x00" not in data and (odd := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, odd.start()) + 1
+            raise InputError(
+                f"line {line} has letters in an encoding that cannot be told. Save it as UTF-8."
+            ) from None
     # DOS ends a file with Ctrl-Z, and a logger that lost power pads it with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:

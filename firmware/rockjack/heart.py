@@ -132,7 +132,7 @@ def _advance(state: State, readings: Readings, fresh: bool, dt: float, events: l
     if sequence.mode not in REGULATED:
         line = max(state.lines) if LINE in readings.values else None
         sequencer.coast(sequence, dt, line, trip is not None and trip.venting, events)
-    else:
+    elif not (state.supervisor.doubt and isinstance(sequence.step, Ramp)):
         settled = fresh and state.controller.settled
         sequencer.advance(sequence, dt, median(state.recent), settled, events)
 

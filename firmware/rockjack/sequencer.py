@@ -14,7 +14,7 @@ JOG_LEASE = 0.4  # s
 
 _EMPTY = 0.05  # MPa
 _DRAIN_TIME = 20.0  # s below UNLOADED: enough, should a zero offset keep the reading above _EMPTY
-_MAX_LAG = 0.5  # MPa that a ramp's setpoint may run ahead of a plant that cannot follow
+_MAX_LAG, _LAG_TIME = 0.5, 0.3  # MPa plus s of ramp: the setpoint waits for a plant further behind
 _LOCKED_TAIL, _VENTED_TAIL = 2.0, 300.0  # s at most that a record goes on after a trip
 
 
@@ -71,6 +71,7 @@ class Sequence(Struct):
     setpoint: float = 0.0
     drained: float = 0.0  # s for which the line has been below UNLOADED
     jog: int = 0
+    lagging: bool = False  # this ramp has had to wait for the plant
     failed: bool = False
     outcome: Outcome = Outcome.COMPLETED
 
@@ -131,7 +132,7 @@ def advance(
     state.elapsed += dt
     step = state.step
     if isinstance(step, Ramp):
-        done = _ramp(state, step, dt, pressure) and settled
+        done = _ramp(state, step, dt, pressure, events) and settled
     else:
         assert isinstance(step, Hold)
         done = _hold(state, step, dt, events)
@@ -212,12 +213,16 @@ _PHASES = {
 }
 
 
-def _ramp(state: Sequence, step: Ramp, dt: float, pressure: float) -> bool:
+def _ramp(state: Sequence, step: Ramp, dt: float, pressure: float, events: list[Event]) -> bool:
     left = step.target - state.setpoint
     if not left:
         return True
     lag = state.setpoint - pressure if left > 0 else pressure - state.setpoint
-    stride = min(step.rate * dt, max(_MAX_LAG + step.rate - lag, 0.0))
+    room = _MAX_LAG + step.rate * _LAG_TIME - lag
+    if room <= 0 and not state.lagging:
+        state.lagging = True
+        events.append(Event(EventKind.LAG, f"The rig cannot keep the rate of: {step.label}."))
+    stride = step.rate * dt if room > 0 else 0.0
     state.setpoint = step.target if stride >= abs(left) else state.setpoint + copysign(stride, left)
     return False
 
@@ -239,7 +244,7 @@ def _enter(state: Sequence, index: int, pressure: float, events: list[Event]) ->
         step = program.steps[index]
     if index == program.seating_steps:
         events.append(Event(EventKind.ZERO, "Seated. The gauges count from here."))
-    state.index, state.elapsed, state.drained = index, 0.0, 0.0
+    state.index, state.elapsed, state.drained, state.lagging = index, 0.0, 0.0, False
     if isinstance(step, Vent):
         state.mode, state.setpoint = Mode.VENTING, 0.0
     elif isinstance(step, Ramp) and (

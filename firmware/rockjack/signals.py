@@ -68,6 +68,7 @@ class EventKind(StrEnum):
     STEP = "step"
     ZERO = "zero"
     MARK = "mark"
+    LAG = "lag"
     NOTE = "note"
     FAILURE = "failure"
     SENSOR = "sensor"

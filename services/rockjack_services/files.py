@@ -15,7 +15,7 @@ from rockjack.rig_file import parse_rig
 from rockjack_services.protocol import Job
 
 
-def read_text(path: Path, limit: int) -> str:
+def read_text(path: Path, limit: int = schema.MAX_BYTES, exact: bool = True) -> str:
     try:
         if stat.S_ISDIR(path.stat().st_mode):
             raise InputError("this is a folder. Name a file in it.")
@@ -26,12 +26,12 @@ def read_text(path: Path, limit: int) -> str:
     if len(data) > limit:
         size = f"{limit >> 20} MiB" if limit >> 20 else f"{limit >> 10} KiB"
         raise InputError(f"larger than the limit of {size}. Check that it is the right file.")
-    return encoding.decode(data)
+    return encoding.decode(data, exact)
 
 
 def load_plan(path: Path) -> tuple[AnyPlan, str]:
     with about(path):
-        text = read_text(path, schema.MAX_BYTES)
+        text = read_text(path)
         return parse_plan(text), text
 
 
@@ -41,7 +41,7 @@ def load_rig(path: Path | None) -> tuple[Rig, str]:
         text = resources.files("rockjack_hal.mock").joinpath("rig.toml").read_text("utf-8")
         return parse_rig(text), text
     with about(path):
-        text = read_text(path, schema.MAX_BYTES)
+        text = read_text(path)
         return parse_rig(text), text
 
 
@@ -52,4 +52,4 @@ def make_job(text: str, rig: Rig) -> Job:
 
 def load_job(path: Path, rig: Rig) -> Job:
     with about(path):
-        return make_job(read_text(path, schema.MAX_BYTES), rig)
+        return make_job(read_text(path), rig)

@@ -53,6 +53,9 @@ def _with_history(record: Record, reduction: Reduction) -> RunResult:
         same = [finding for finding in result.findings if finding.code == trip.code]
         result.findings = [finding for finding in result.findings if finding not in same]
         result.find(trip.code, same[0].clause if same else "", trip.message)
+    if lags := record.events(EventKind.LAG):
+        message = f"{lags[0].message} {len(lags)} ramp(s) ran slower than planned."
+        result.find("slow-ramp", "", message)
     if "interrupted" in record.meta:
         result.find("interrupted", "", record.meta["interrupted"])
     elif outcome is None:

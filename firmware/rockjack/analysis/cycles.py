@@ -8,7 +8,7 @@ from rockjack.analysis.screening import noise
 from rockjack.table import Array
 
 _SMALLEST_CYCLE = 0.04  # of the record's range
-_TURN = 0.5  # a fall to this part of a peak ends a cycle; a sag under a hand pump does not
+_TURN = 0.5  # of the load: a smaller change of direction, as under a hand pump, is no new cycle
 _COMPLETE = 0.2  # of the peak: unloaded to here, a cycle is complete
 _AT_LEVEL = 0.015  # of a cycle's height
 
@@ -45,9 +45,10 @@ def find_cycles(load: Array) -> list[Span]:
         before, top, after = turns[place - 1 : place + 2]
         following = turns[place + 2] if place + 2 < len(turns) else load.size - 1
         peak = float(load[top])
-        near = max(_AT_LEVEL * (peak - floor), 6 * jitter)
+        height = peak - float(load[before])
+        near = min(max(_AT_LEVEL * (peak - floor), 6 * jitter), height / 4)
         high = before + np.flatnonzero(load[before : after + 1] >= peak - near)
-        start = before + np.flatnonzero(load[before : top + 1] <= load[before] + near)[-1]
+        start = before + np.flatnonzero(load[before : high[0]] <= load[before] + near)[-1]
         # A test that ends by venting dips below its last hold; that dip is not the hold.
         low = high[-1] + np.flatnonzero(
             load[high[-1] : following + 1] <= max(load[after], min(load[start], load[0])) + near
@@ -65,7 +66,8 @@ def _turning_points(load: Array, floor: float, smallest: float) -> list[int]:
     row = 0
     while True:
         rest = load[row:]
-        rises = np.flatnonzero(rest - np.minimum.accumulate(rest) > smallest)
+        lowest = np.minimum.accumulate(rest)
+        rises = np.flatnonzero(rest - lowest > np.maximum(smallest, _TURN * (lowest - floor)))
         if not rises.size:
             return [*turns, row + int(np.argmin(rest))]
         row += int(np.argmin(rest[: rises[0]]))

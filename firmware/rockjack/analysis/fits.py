@@ -135,7 +135,7 @@ def _straight_window(x: Array, y: Array) -> tuple[int, int]:
     scatter = np.sqrt(np.maximum(syy - slope * sxy, 0) / (n - 2))
     expected = float(scatter[span >= _REFERENCE].min())
     floor = _STRAIGHT_SPARSE if x.size < _SPARSE else _STRAIGHT
-    straight = (slope > 0) & (scatter <= np.maximum(1.5 * expected, floor * slope * span))
+    straight = (slope > 0) & (scatter <= np.maximum(2 * expected, floor * slope * span))
     if not straight.any():
         return 0, x.size - 1
     # A short window may look stiff by chance, so each is taken at the soft end of its doubt.

@@ -10,7 +10,8 @@ from rockjack.recent import Recent, median
 from rockjack.safety.trips import Alarm, Cause
 from rockjack.signals import Outputs
 
-_PROGRESS = 0.1  # MPa that counts as a rise, and as a lag behind the setpoint
+_PROGRESS = 0.1  # MPa that counts as a rise
+_ARRIVED = 0.025  # MPa below the setpoint; each sound burst of the pump comes closer than this
 _BLIND_RISE = 1.0  # MPa that the pump may deliver unseen
 _SHORTEST_PATIENCE = 0.4  # s; well above the longest dead time
 _RELEASE_PATIENCE = 10.0  # s
@@ -19,6 +20,7 @@ _DRAINED = 0.5  # MPa; near empty, a sound valve shows no progress either
 _LEAK_ALLOWED = 0.10 / 60  # of the setpoint, a second
 _LEAK_FLOOR = 3.0  # MPa; lower setpoints are allowed as much as this one
 _STRAY_RISE = 2.0  # MPa
+_SLOWEST_PUMP = 0.3  # MPa/s, assumed until a ramp has shown the rate
 
 
 class CircuitWatch(Struct):
@@ -48,28 +50,28 @@ def watch(state: CircuitWatch, seen: Observation, fill_time: float, settle: floa
     pressure = median(seen.recent)
     if state.previous is None:
         state.previous = state.trough = state.crest = state.resting = pressure
+    gained, state.previous = pressure - state.previous, pressure
     if seen.demand and seen.demand.rate > 0 and pressure > 2 * _PROGRESS:
-        state.risen += pressure - state.previous
+        state.risen += gained
         state.pumped += seen.dt * seen.applied.pump
-    state.previous = pressure
     rate = state.risen / state.pumped if state.risen > 5 * _PROGRESS and state.pumped else None
     patience = fill_time if rate is None else max(_BLIND_RISE / rate, _SHORTEST_PATIENCE)
     return (
         _no_rise(state, seen, pressure, max(patience, 2 * settle))
         or _no_fall(state, seen, pressure)
-        or _leak(state, seen, rate or 1.0)
+        or _leak(state, seen, rate or _SLOWEST_PUMP, gained)
         or _stray_rise(state, seen, settle)
     )
 
 
 def _no_rise(state: CircuitWatch, seen: Observation, p: float, patience: float) -> Alarm | None:
-    content = seen.demand is not None and p > seen.demand.setpoint - _PROGRESS
+    content = seen.demand is not None and p > seen.demand.setpoint - _ARRIVED
     if content or p >= state.trough + _PROGRESS:
         state.trough, state.pumping = p, 0.0
         return None
     state.trough = min(state.trough, max(seen.recent))
     state.pumping += seen.dt * seen.applied.pump
-    if state.pumping < patience:
+    if state.pumping < patience or not seen.applied.pump:
         return None
     return Alarm(
         Cause.NO_PRESSURE_RISE,
@@ -87,7 +89,7 @@ def _no_fall(state: CircuitWatch, seen: Observation, p: float) -> Alarm | None:
         return None
     state.crest = max(state.crest, min(seen.recent))
     state.releasing += seen.dt * seen.applied.release
-    if state.releasing < _RELEASE_PATIENCE:
+    if state.releasing < _RELEASE_PATIENCE or not seen.applied.release:
         return None
     return Alarm(
         Cause.NO_PRESSURE_FALL,
@@ -97,14 +99,17 @@ def _no_fall(state: CircuitWatch, seen: Observation, p: float) -> Alarm | None:
     )
 
 
-def _leak(state: CircuitWatch, seen: Observation, pump_rate: float) -> Alarm | None:
+def _leak(state: CircuitWatch, seen: Observation, pump_rate: float, gained: float) -> Alarm | None:
     if seen.demand is None or seen.demand.rate:
         state.make_up = 0.0
         return None
     level = max(seen.demand.setpoint, _LEAK_FLOOR)
     # Half of the pump at most, or a slow pump could run for ever.
     allowed = min(_LEAK_ALLOWED * level, pump_rate / 2)
-    state.make_up = max(state.make_up + (pump_rate * seen.applied.pump - allowed) * seen.dt, 0.0)
+    # Oil that raised the pressure did not leak. That matters where a plant lags its ramp.
+    kept = max(gained, 0.0) if seen.recent[-1] < seen.demand.setpoint - _BLIND_RISE / 2 else 0.0
+    lost = pump_rate * seen.dt * seen.applied.pump - kept
+    state.make_up = max(state.make_up + lost - allowed * seen.dt, 0.0)
     if state.make_up < max(0.05 * level, _STRAY_RISE):
         return None
     return Alarm(

@@ -32,15 +32,12 @@ class RockWatch(Struct):
     base_closure: float = 0.0
     base_age: float = 0.0
     running: int = 0
+    # The line pressure and the closure when pumping last made progress.
+    progress: tuple[float, float] = (0.0, 0.0)
 
     @property
     def suspicious(self) -> bool:
         return bool(self.collapsed or self.running)
-
-    @property
-    def yielding(self) -> bool:
-        """The rock has moved on since the line pressure last rose."""
-        return bool(self.closures) and median(self.closures) - self.base_closure > _MOVED / 2
 
 
 class Expectation(Struct, frozen=True):
@@ -59,6 +56,14 @@ def watch(
     if closure is None or state.collapsed:
         return alarm
     return _runaway(state, line, closure, seen.dt)
+
+
+def flowing(state: RockWatch, line: float, stalled: bool) -> bool:
+    """Whether the rock has moved on, and the line has not, since the pump stalled."""
+    closure = median(state.closures) if state.closures else 0.0
+    if not stalled:
+        state.progress = (line, closure)
+    return closure - state.progress[1] > _MOVED / 2 and line - state.progress[0] < 10 * _RISING
 
 
 def _collapse(

@@ -103,8 +103,8 @@ def _watch(state: Supervisor, rig: Rig, test: Program | None, now: Situation) ->
     moves = [values[gauge] - now.zeros[gauge] for gauge in test.closure if gauge in values]
     closure = sum(moves) / len(moves) if moves and len(moves) == len(test.closure) else None
     verdict = rock.watch(state.ground, seen, values[LINE], closure, expected)
-    stalled = alarm is not None and alarm.cause is Cause.NO_PRESSURE_RISE
-    if alarm and stalled and expected.failure and state.ground.yielding:
+    flowing = rock.flowing(state.ground, values[LINE], stalled=state.line.pumping > 0)
+    if alarm and alarm.cause is Cause.NO_PRESSURE_RISE and expected.failure and flowing:
         alarm = replace(alarm, cause=Cause.ROCK_FAILURE)  # ductile: it flows as fast as we pump
     return [found for found in (verdict, alarm) if found]
 

@@ -41,7 +41,7 @@ class Rock:
         over = (stress / self.strength - _YIELD_FROM) / (1 - _YIELD_FROM)
         if over > 0:
             self.dilation = max(self.dilation, _YIELD_STRAIN * self.strength * min(over, 1) ** 2)
-        self.bedding = 2 * self._toe * (1 - exp(-stress / self._toe))
+        self.bedding = 2 * self._toe * (1 - max(1 - stress / (2 * self._toe), 0.0) ** 2)
         elastic = stress / _RECOVERY + self._set
         self.response = elastic + self.bedding + self._delayed + self._steady + self.dilation
         if stress >= self.strength:

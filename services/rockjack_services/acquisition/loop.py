@@ -123,8 +123,7 @@ class Loop:
         missed = max(began - self._slot, 0) + max(reached + 1 - slot, 0)
         self.overruns += missed
         self._slot = max(slot, reached + 1)
-        if not self._orders:
-            clock.wait_until(self._epoch + self._slot * TICK)
+        clock.wait_until(clock.now() if self._orders else self._epoch + self._slot * TICK)
 
     def _slot_at(self, time: float) -> int:
         return int((time - self._epoch) / TICK + 1e-4)

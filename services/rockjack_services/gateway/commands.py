@@ -5,7 +5,6 @@ from pathlib import Path
 
 import msgspec
 
-from rockjack import schema
 from rockjack.errors import InputError, about, quoted, suggest
 from rockjack.rig import Rig
 from rockjack.signals import Command, Verb
@@ -87,7 +86,7 @@ class Gate:
             problem = f"There is no plan {quoted(name)}." if name else "Name the plan to start."
             raise InputError(f"{problem} {suggest(stem, plans)}")
         with about(plans[stem].name):
-            return files.make_job(files.read_text(plans[stem], schema.MAX_BYTES), self._rig)
+            return files.make_job(files.read_text(plans[stem]), self._rig)
 
 
 def _id_at_start(payload: bytes) -> str | None:

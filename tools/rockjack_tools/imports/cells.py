@@ -9,7 +9,23 @@ import numpy as np
 from rockjack.errors import InputError, quoted
 from rockjack.table import Array
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "#div/0!", "#value!"}
+_MISSING = {
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "-",
+    "--",
+    "---",
+    "#div/0!",
+    "#value!",
+    "#ref!",
+    "#num!",
+    "#name?",
+}
 _GROUPING = str.maketrans({"−": "-"} | dict.fromkeys(" '\u00a0\u202f\u2009\u2019"))
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 _THOUSANDS = {
@@ -29,28 +45,39 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.strip().translate(_GROUPING)) is not None
 
 
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
 def is_reading(cell: str) -> bool:
     return is_number(cell) or _CLOCK.search(cell) is not None
 
 
 def decimal_mark(columns: Sequence[Sequence[str]], separator: str) -> str:
-    """A point, unless cells show that commas are decimal. "1,234" alone shows nothing."""
-    doubtful = None
-    for column in columns:
-        for cell in (cell.strip().translate(_GROUPING) for cell in column if "," in cell):
-            if is_number(cell):
-                if not _THOUSANDS[","].fullmatch(cell):
-                    return ","
-                if "." in cell or cell.count(",") > 1:
-                    return "."
-                doubtful = cell
-    pointed = (cell for column in columns for cell in column if "." in cell and is_number(cell))
-    if doubtful and separator != "," and next(pointed, None) is None:
-        raise InputError(
-            f"{quoted(doubtful)} could hold a decimal comma or a mark for thousands. "
-            'Set import.decimal to "," or ".".'
-        )
-    return "."
+    """The mark that the cells show to be decimal. "1,234" or "1.234" alone shows nothing."""
+    if not any("," in cell for column in columns for cell in column):
+        return "."
+    shown, doubtful = set(), {}
+    for cell in (cell.strip().translate(_GROUPING) for column in columns for cell in column):
+        last = max(",.", key=cell.rfind)
+        if last not in cell or not _NUMBER.fullmatch(cell):
+            continue
+        if not _THOUSANDS[last].fullmatch(cell):
+            shown.add(last)
+        elif cell.count(last) > 1:
+            shown.add(",."[last == ","])
+        else:
+            doubtful[last] = cell
+    if len(shown) == 1:
+        return shown.pop()
+    if not shown and separator == ",":
+        return "."
+    if shown and len(doubtful) < 2:  # both marks are in use, so neither parts thousands
+        return next(iter(doubtful), ",")
+    raise InputError(
+        f"{quoted(doubtful.get(',', ','))} could hold a decimal comma or a mark for thousands. "
+        'Set import.decimal to "," or ".".'
+    )
 
 
 def numbers(column: Sequence[str], decimal: str) -> Array:
@@ -73,12 +100,9 @@ def _number(row: int, cell: str, decimal: str) -> float:
     if _THOUSANDS[grouping].fullmatch(plain):
         plain = plain.replace(grouping, "")
     try:
-        if grouping not in plain:
-            return float(plain.replace(",", "."))
+        return float(plain.replace(",", "."))
     except ValueError:
-        pass
-    kind = "point" if decimal == "." else "comma"
-    raise CellError(row, f"{quoted(cell)} is not a number with a decimal {kind}")
+        raise CellError(row, f"{quoted(cell)} is not a number") from None
 
 
 def seconds(column: Sequence[str]) -> Array:

@@ -26,7 +26,7 @@ def read_table(path: Path, options: Import, kinds_of: KindsOf, needed: Sequence[
         "[import.columns] in the plan."
     )
     with about(path):
-        grid = find_grid(read_text(path, MAX_BYTES), wanted, hint)
+        grid = find_grid(read_text(path, MAX_BYTES, exact=False), wanted, hint)
         sources = headings.sources(grid.headings, options.columns, kinds_of)
         for name in needed:
             if name not in sources:

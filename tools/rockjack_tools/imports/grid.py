@@ -30,7 +30,7 @@ class Grid:
         width, names = len(self.headings), [each.name for each in self.headings]
         for number, row in _rows(self.lines, self.first, self.separator):
             # Skipped: empty rows, comments, and the headings again where files were joined.
-            if not "".join(row).strip() or row[0].lstrip().startswith("#"):
+            if not "".join(row).strip() or _is_comment(row[0]):
                 continue
             if not row[0][-1:].isdigit() and [heading(0, c).name for c in row[:width]] == names:
                 continue
@@ -52,6 +52,10 @@ class Grid:
                 "line; if numbers have decimal commas, save the file with semicolons."
             )
         return row[:width] + [""] * (width - len(row))
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.lstrip().startswith("#") and not cells.is_missing(cell)
 
 
 def find_grid(text: str, wanted: Callable[[Heading], bool], hint: str) -> Grid:

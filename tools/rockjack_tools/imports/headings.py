@@ -40,7 +40,7 @@ def fold(text: str) -> str:
 
 
 def heading(position: int, text: str) -> Heading:
-    text = " ".join(text.lstrip("#").split())
+    text = " ".join(unicodedata.normalize("NFKC", text).lstrip("#").split())
     match = _WITH_UNIT.fullmatch(text)
     if match is None:
         return Heading(position, text, fold(text), None)

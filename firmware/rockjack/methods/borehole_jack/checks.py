@@ -91,10 +91,10 @@ def _runaway(pressure: Array, deformation: Array, peak: float, jitter: float) ->
 def holds(
     spans: list[Span], time: Array, pressure: Array, gauges: dict[str, Array], out: Reduction
 ) -> None:
+    complete = [cycle.number for cycle in out.cycles if cycle.complete]
     rests = find_rests(spans, time)
-    last = [rest for rest in rests if rest.cycle == rests[-1].cycle]
-    for rest in last:
-        if rest.duration < _HOLD_SLACK * _HOLD:
+    for rest in rests:
+        if rest.cycle in complete[-1:] and rest.duration < _HOLD_SLACK * _HOLD:
             out.find(
                 "short-hold",
                 "D4971 11.8",
@@ -121,9 +121,12 @@ def holds(
 
 
 def _drift(values: Array, rows: np.ndarray) -> float:
+    """Movement over the rows, as a part of the deformation so far; 0 if noise could explain it."""
     rows = rows[np.isfinite(values[rows])]
     if rows.size < 2:
         return 0.0
+    held, ends = values[rows], max(rows.size // 50, 1)
     so_far = float(np.nanmax(values[: rows[0] + 1]))
-    moved = abs(float(values[rows[-1]] - values[rows[0]]))
-    return moved / so_far if so_far > 0 and moved > 5 * noise(values[rows]) else 0.0
+    moved = abs(float(held[-ends:].mean() - held[:ends].mean()))
+    doubt = 5 * float(np.std(np.diff(held))) / ends**0.5 if rows.size >= 20 else 0.0
+    return moved / so_far if so_far > 0 and moved > doubt else 0.0

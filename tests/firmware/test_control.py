@@ -1,0 +1,92 @@
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+
+from tests.support import plans, tracking
+from tests.support.box import codes
+
+
+def plant(pump, release, delay, leak, **more):
+    return more | {
+        "pump_rate": f"{pump} MPa/s",
+        "release_rate": f"{release} MPa/s",
+        "valve_delay": f"{delay} ms",
+        "leak": f"{leak} %/min",
+    }
+
+
+def assert_on_target(box):
+    assert box.finish().outcome == "completed", box.trip
+    hold, rate = tracking.errors(box)
+    assert hold <= 1
+    assert 0 < rate <= 0.05
+
+
+@pytest.mark.parametrize("corner", list(product((0.3, 3), (0.3, 3), (10, 80), (0, 2))), ids=str)
+def test_holds_and_ramps_meet_their_targets_at_every_corner(box, corner):
+    loading = {"max_pressure": "69 MPa", "cycles": [1.0], "step_hold": "20 s"}
+    box.start(plans.jack(plant(*corner), **loading, peak_hold="3 min", seating_hold="90 s"))
+    assert_on_target(box)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_plants_never_trip_a_jack_test(box, seed):
+    draw = Random(seed).uniform
+    rock = {"modulus": f"{10 ** draw(0, 1.6)} GPa", "creep": draw(0, 0.5), "seed": seed}
+    simulation = plant(draw(0.3, 3), draw(0.3, 3), draw(10, 80), draw(0, 2), **rock)
+    loading = {"max_pressure": f"{draw(5, 30)} MPa", "cycles": [0.4, 1.0], "step_hold": "10 s"}
+    box.start(plans.jack(simulation, **loading, peak_hold="4 min", seating_hold="2 min"))
+    assert_on_target(box)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_plants_break_a_core_at_its_strength(box, seed):
+    draw = Random(seed).uniform
+    strength, modulus = draw(20, 250), draw(10, 80)
+    rock = {"strength": f"{strength} MPa", "modulus": f"{modulus} GPa", "seed": seed}
+    simulation = plant(draw(0.3, 3), draw(0.3, 3), draw(10, 80), draw(0, 2), **rock)
+    box.start(plans.core(simulation, stress_rate=f"{strength / 300} MPa/s"))
+    result = box.finish()
+    assert (result.outcome, codes(result)) == ("completed", set())
+    assert result.results["strength"].value == pytest.approx(strength, rel=0.01)
+    assert result.results["modulus_average"].value == pytest.approx(modulus, rel=0.02)
+
+
+@pytest.mark.parametrize("rate", [0.3, 3])
+def test_the_controller_learns_the_plant(box, rate):
+    box.start(plans.short_jack(plant(rate, rate, 50, 0), rate="0.15 MPa/s"))
+    box.run_to_step("hold at 10.2")
+    box.run_to_step("unload")
+    box.run_to_step("hold at 10.2")
+    controller, softness = box.state.controller, 0.95
+    assert controller.pump.value == pytest.approx(rate * softness, rel=0.15)
+    assert controller.release.value * 10**0.5 == pytest.approx(rate * softness, rel=0.15)
+
+
+@pytest.mark.parametrize("rate", [1, 5])
+def test_a_ramp_too_fast_for_the_rig_waits_for_it_and_says_so(box, rate):
+    box.start(plans.short_jack(plant(0.3, 0.3, 30, 0), rate=f"{rate} MPa/s"))
+    box.run_to_step("peak")
+    assert box.pressure == pytest.approx(20, abs=0.1)
+    result = box.finish()
+    assert result.outcome == "completed"
+    assert "slow-ramp" in codes(result)
+
+
+def test_a_tight_hold_leaves_the_valves_alone(box):
+    box.start(plans.short_jack(plant(3, 3, 80, 0), peak_hold="10 min"))
+    box.run_to_step("peak")
+    box.trace.clear()
+    box.run_for(500)
+    assert np.ptp([pressure for _, _, pressure in box.trace]) < 0.005
+
+
+def test_a_hold_of_a_day_stays_in_band_through_leak_and_weather(box):
+    box.start(plans.short_jack({"creep": 0.3}, peak_hold="1 d"))
+    box.run_to_step("peak")
+    box.trace.clear()
+    box.run_for(86_000)
+    assert box.trip is None
+    assert max(abs(pressure - 20) for _, _, pressure in box.trace) <= 0.1

@@ -1,0 +1,126 @@
+"""The real acquisition loop and record, on the mock plant, in virtual time."""
+
+import msgspec
+
+from rockjack.signals import Command, Verb
+from rockjack_hal.clocks import VirtualClock
+from rockjack_hal.mock.hardware import MockHardware
+from rockjack_services import files
+from rockjack_services.acquisition.loop import Hardware, Loop, Order
+from rockjack_services.acquisition.recorder import Origin, Recorder
+from rockjack_services.results import RunResult, finish
+from rockjack_services.store.arrays import table_of
+from rockjack_services.store.folder import next_path
+from rockjack_services.store.reader import open_record
+
+RIG, RIG_TEXT = files.load_rig(None)
+
+
+class Box:
+    def __init__(self, folder, rig=RIG, hardware=None, plant=None):
+        if hardware is None:
+            clock = VirtualClock(utc=1_800_000_000)
+            self.mock = MockHardware(rig, clock)
+            hardware, plant = (
+                Hardware(clock, self.mock, self.mock, self.mock.mount),
+                self.mock.plant,
+            )
+        self.folder, self.rig, self.plant, self.clock = folder, rig, plant, hardware.clock
+        self.events, self.recorder, self.disk_alarm = [], None, None
+        self.trace = []  # time, step, true line pressure
+        self.loop = Loop(rig, hardware, self, lambda events, _: self.events.extend(events))
+        self.loop.tick()
+
+    def keep(self, recorder):
+        self.recorder = recorder
+
+    def alarm(self):
+        return self.disk_alarm
+
+    @property
+    def state(self):
+        return self.loop.state
+
+    @property
+    def mode(self):
+        return self.state.sequence.mode
+
+    @property
+    def trip(self):
+        return self.state.supervisor.trip
+
+    @property
+    def outputs(self):
+        return self.state.outputs
+
+    @property
+    def pressure(self):
+        return self.plant.line.pressure
+
+    @property
+    def label(self):
+        step = self.state.sequence.step
+        return step.label if step else ""
+
+    def tick(self, count=1):
+        for _ in range(count):
+            self.loop.wait()
+            self.loop.tick()
+            self.trace.append((self.clock.now(), self.state.sequence.index, self.pressure))
+
+    def command(self, verb, recorder=None, **arguments):
+        """Returns the refusal, if any."""
+        refusals = []
+        self.loop.submit(Order(Command(Verb(verb), **arguments), refusals.append, recorder))
+        self.tick()
+        return refusals[0]
+
+    def start(self, plan):
+        job = files.make_job(plan, self.rig)
+        origin = Origin(self.rig, RIG_TEXT, simulated=True)
+        path = next_path(self.folder, job.method)
+        recorder = Recorder(path, job, origin, self.clock.now(), self.clock.utc())
+        self.program = job.program
+        refusal = self.command("start", recorder, program=job.program)
+        if refusal:
+            recorder.writer.discard()
+        return refusal
+
+    def run_until(self, condition, within=40_000):
+        limit = self.clock.now() + within
+        while not condition():
+            assert self.clock.now() < limit, f"not in {within} s: {self.mode}, {self.trip}"
+            self.tick()
+
+    def run_to(self, pressure):
+        self.run_until(lambda: self.pressure >= pressure or self.trip)
+        assert self.trip is None
+
+    def run_to_step(self, words):
+        self.run_until(lambda: words in self.label or self.trip)
+        assert self.trip is None
+
+    def run_for(self, seconds):
+        end = self.clock.now() + seconds
+        self.run_until(lambda: self.clock.now() >= end, seconds + 2)
+
+    def finish(self):
+        """Run to the end of the record, and return its stored result."""
+        self.run_until(lambda: not self.loop.testing)
+        assert self.recorder.flush()
+        self.recorder.writer.close()
+        finish(self.path)
+        with open_record(self.path) as record:
+            return msgspec.json.decode(record.meta["result"], type=RunResult)
+
+    @property
+    def path(self):
+        return self.recorder.writer.path
+
+    def table(self):
+        with open_record(self.path) as record:
+            return table_of(record)
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}

@@ -1,0 +1,116 @@
+import csv
+import json
+import signal
+import subprocess
+
+import pytest
+
+from tests.support import plans
+from tests.support.box import RIG_TEXT
+from tests.support.cli import ROCKJACK, as_json, rockjack
+
+RECOVERED = {
+    "borehole-jack": {"modulus_calc": 5},
+    "core-compression": {"strength": 120, "modulus_average": 50, "poisson": 0.25},
+}
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def write(text):
+        (tmp_path / "plan.toml").write_text(text)
+        return tmp_path / "plan.toml"
+
+    return write
+
+
+def values(result):
+    return {name: found["value"] for name, found in result["results"].items()}
+
+
+@pytest.mark.parametrize("method", RECOVERED)
+def test_from_a_new_plan_to_the_simulated_rock_and_back_through_csv(tmp_path, plan, method):
+    path, record, table = plan(rockjack("new", method).stdout), tmp_path / "r", tmp_path / "r.csv"
+    result = as_json("run", path, "--sim", "--fast", "--out", record)
+    assert (result["method"], result["outcome"], result["findings"]) == (method, "completed", [])
+    for name, truth in RECOVERED[method].items():
+        assert values(result)[name] == pytest.approx(truth, rel=0.02)
+
+    before = record.read_bytes()
+    assert as_json("reduce", record) == result
+    rockjack("export", record, "--format", "csv", "--out", table)
+    assert values(as_json("reduce", table, "--plan", path)) == pytest.approx(values(result), 1e-5)
+    with table.open() as file:
+        rows = list(csv.reader(file))
+    assert rows[0][:6] == ["time (s)", "utc", "step", "phase", "setpoint (MPa)", "pressure (MPa)"]
+    assert {"seat", "ramp"} < {row[3] for row in rows}
+
+    for arguments in (("run", path, "--sim", "--fast"), ("export", record)):
+        assert "never overwritten" in rockjack(*arguments, "--out", record, expect=2).stderr
+    assert record.read_bytes() == before
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.toml", "r", "r.csv"]
+
+
+def test_check_shows_steps_duration_and_peak(plan):
+    shown = rockjack("check", plan(plans.jack())).stdout
+    assert "cycle 3, hold at the peak" in shown
+    assert "Duration: about 2 h 14 min" in shown  # holds of 6870 s and ramps of 1222 s
+    assert "Peak: 40 MPa in the line; trips at 42 MPa." in shown
+
+
+def test_check_says_when_a_plan_can_only_reduce(plan):
+    shown = rockjack("check", plan(plans.jack().split("[loading]")[0])).stdout
+    assert "cannot run yet" in shown
+
+
+def test_a_trip_exits_with_one_and_still_shows_results(tmp_path, plan):
+    path = plan('name = "[red]x[/] \\u001b[2J"\n' + plans.short_jack({"strength": "15 MPa"}))
+    shown = rockjack("run", path, "--sim", "--fast", "--out", tmp_path / "r", expect=1).stdout
+    assert "[red]x[/]  [2J, borehole-jack, tripped, SIMULATED" in shown
+    assert "modulus_calc" in shown
+    assert "rock-failure" in shown
+
+
+def test_the_limits_come_from_the_rig_file(tmp_path, plan):
+    rig = tmp_path / "rig.toml"
+    rig.write_text(RIG_TEXT.replace("69 MPa", "30 MPa"))
+    arguments = ("run", plan(plans.jack()), "--rig", rig, "--sim", "--out", tmp_path / "r")
+    assert "beyond the rig's 30 MPa" in rockjack(*arguments, expect=2).stderr
+    assert not (tmp_path / "r").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("new goodman", "Choose from: borehole-jack"),
+        ("check absent.toml", "absent.toml: cannot be read"),
+        ("check .", "this is a folder"),
+        ("run plan.toml --out r", "give --sim"),
+        ("run plan.toml --rig plan.toml --fast --out r", "real time"),
+        ("run plan.toml --sim --fast --out absent/r", "cannot be created"),
+        ("reduce absent.csv", "no such file"),
+        ("reduce plan.toml", "--plan"),
+        ("export plan.toml --out x.csv", "not a readable record"),
+        ("export plan.toml --format doc --out x", "Use --format csv"),
+        ("demo --speed 0", "--speed must be"),
+        ("demo --speed nan", "--speed must be"),
+        ("serve --rig plan.toml --data d --box a/b", "letters, digits"),
+    ],
+)
+def test_bad_input_exits_with_two(tmp_path, plan, arguments, words):
+    plan(plans.jack())
+    done = rockjack(*arguments.split(), cwd=tmp_path, expect=2)
+    assert words in done.stderr
+    assert done.stdout == ""
+    assert [file.name for file in tmp_path.iterdir()] == ["plan.toml"]
+
+
+def test_ctrl_c_stops_a_run_in_real_time(tmp_path, plan):
+    command = [ROCKJACK, "run", plan(plans.jack()), "--sim", "--out", tmp_path / "r", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as run:
+        assert "Step" in run.stderr.readline()
+        run.send_signal(signal.SIGINT)
+        shown, progress = run.communicate()
+    assert (run.returncode, json.loads(shown)["outcome"]) == (0, "stopped")
+    assert "Unloading" in progress
