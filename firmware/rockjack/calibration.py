@@ -13,11 +13,19 @@ class Calibration(Struct, frozen=True):
     lowest: float
     highest: float
 
+    @property
+    def step(self) -> float:
+        """What one count is worth."""
+        return abs(self.coefficients[1])
+
     def value(self, counts: float) -> float:
         total = 0.0
         for coefficient in reversed(self.coefficients):
             total = total * counts + coefficient
         return total
+
+
+AS_READ = Calibration((0.0, 1.0), -1e300, 1e300)  # for a reading that is already a value
 
 
 def two_point(counts: tuple[float, float], values: tuple[float, float]) -> Calibration:

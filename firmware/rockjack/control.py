@@ -48,10 +48,11 @@ class Demand(Struct, frozen=True):
     setpoint: float
     rate: float  # signed; 0 in a hold
     target: float  # where the setpoint will stop
+    band: float  # how far pressure may stray
 
 
 def band(setpoint: float) -> float:
-    """How far pressure may stray in a hold."""
+    """How far the line may stray in a hold."""
     return max(0.005 * setpoint, 0.1)
 
 
@@ -97,11 +98,11 @@ def _wanted(state: Controller, demand: Demand, pressure: float) -> int:
     error = demand.setpoint - pressure
     direction = 1 if error > 0 else -1
     if demand.rate * direction > 0:
-        slack = min(abs(demand.rate) * _RIPPLE_TIME, _PUMP_AT * band(demand.setpoint))
+        slack = min(abs(demand.rate) * _RIPPLE_TIME, _PUMP_AT * demand.band)
     elif demand.rate:
-        slack = 2 * band(demand.setpoint)  # ahead of a ramp, waiting is the cure
+        slack = 2 * demand.band  # ahead of a ramp, waiting is the cure
     else:
-        slack = (_PUMP_AT if direction > 0 else _RELEASE_AT) * band(demand.setpoint)
+        slack = (_PUMP_AT if direction > 0 else _RELEASE_AT) * demand.band
     # Below about half a pulse, acting would leave a larger error than it found.
     slack = max(slack, 0.6 * TICK * _speed(state, direction, pressure))
     return direction if abs(error) > slack else 0

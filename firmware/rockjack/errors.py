@@ -27,7 +27,8 @@ def quoted(value: object) -> str:
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence offering the nearest choice, or all of them when none is near."""
     known = sorted(choices)
-    nearest = get_close_matches(word[:80].lower(), known, n=1)
+    spelt = {choice.lower(): choice for choice in known}
+    nearest = get_close_matches(word[:80].lower(), spelt, n=1)
     if nearest:
-        return f"Did you mean {nearest[0]!r}?"
+        return f"Did you mean {spelt[nearest[0]]!r}?"
     return f"Choose from: {', '.join(known[:30]) or '(none)'}."

@@ -1,46 +1,33 @@
 """One tick of the box: (state, readings, now, commands) to (state, outputs, events).
 
-`tick` leaves its arguments as they were. It works on a copy of the state, which the sequencer,
-the controller and the supervisor change in turn.
+`tick` leaves its arguments as they were. It works on a copy of the state, which the supervisor,
+the sequencer and the controllers change in turn.
 """
 
 from collections.abc import Iterable
-from copy import copy
 
-from msgspec import Struct, field
+from msgspec import Struct
 
-from rockjack import control, sequencer
+from rockjack import control, creep_watch, heater, interlocks, sequencer, stepping
 from rockjack.control import Controller, Demand
-from rockjack.recent import Recent, median, pushed
-from rockjack.rig import LINE, Rig
-from rockjack.safety import limits, supervisor
+from rockjack.creep_watch import CreepWatch
+from rockjack.heater import Heater
+from rockjack.recent import median, pushed
+from rockjack.rig import CELL, LINE, Rig
+from rockjack.safety import supervisor
 from rockjack.safety.circuit import CircuitWatch
 from rockjack.safety.rock import RockWatch
-from rockjack.safety.supervisor import Situation, Supervisor
-from rockjack.safety.trips import Alarm, Cause, Trip
-from rockjack.sequencer import REGULATED, UNLOADED, Mode, Sequence
+from rockjack.safety.supervisor import Situation, Supervisor, Wanted
+from rockjack.safety.trips import VENTS, Alarm, Cause, Trip
+from rockjack.sequence import REGULATED, Mode, Sensed, cell_demand, demand, time_left
 from rockjack.signals import Command, Event, EventKind, Outputs, Readings, Verb
-from rockjack.steps import Ramp
+from rockjack.state import State
+from rockjack.steps import Confine, Hold, Program, Ramp
 
 # Ticks of the 50 Hz grid from one reading to the next.
 MOVING, WATCHING, QUIET = 1, 10, 50
 _QUIET_AFTER = 60.0  # s without a change of step or mode
-_HIGHEST_START = 1.0  # MPa
-
-
-class State(Struct):
-    """Plain data, so that it can be checkpointed and replayed."""
-
-    now: float | None = None
-    changed: float = 0.0  # when the step or the mode last changed
-    sequence: Sequence = field(default_factory=Sequence)
-    controller: Controller = field(default_factory=Controller)
-    supervisor: Supervisor = field(default_factory=Supervisor)
-    outputs: Outputs = field(default_factory=Outputs)
-    recent: Recent = ()  # of the channel under control, as line pressure
-    lines: Recent = ()
-    zeros: dict[str, float] = field(default_factory=dict)  # replaced, never changed
-    seating: dict[str, Recent] = field(default_factory=dict)  # likewise
+_ZERO_SMOOTHING = 0.2  # of each reading
 
 
 class Tick(Struct, frozen=True):
@@ -60,66 +47,81 @@ def tick(
     outside: Alarm | None = None,
 ) -> Tick:
     """`outside` is an alarm that no sensor shows, such as a failed disk."""
-    state = copy(before)
-    state.now = now
-    state.sequence, state.controller = copy(before.sequence), copy(before.controller)
-    state.supervisor = before.supervisor.copied()
-    dt = 0.0 if before.now is None else now - before.now
-    events: list[Event] = []
+    state, events = before.copied(), list[Event]()
+    state.now, dt = now, 0.0 if before.now is None else now - before.now
 
-    fresh = _listen(state, readings)
-    _supervise(rig, state, readings, fresh, dt, outside, events)
-    _advance(state, readings, fresh, dt, events)
+    situation = _listen(state, readings, dt)
+    alarm = supervisor.inspect(state.supervisor, rig, situation) or outside
+    if alarm:
+        _raise(rig, state, readings, alarm, events)
+    _advance(state, situation, events)
     refusals = [_command(rig, state, readings, command, events) for command in commands]
     if events:
         _follow(state, before, now, events)
-    demand = _drive(rig, state, readings, now)
-    return Tick(state, state.outputs, events, refusals, _pace(state, demand, now))
+    asked = _drive(rig, state, readings, now, dt)
+    return Tick(state, state.outputs, events, refusals, _pace(state, asked, now))
 
 
-def _feedback(state: State, readings: Readings) -> float | None:
-    program = state.sequence.program
-    if program is None:
-        return readings.values.get(LINE)
-    value = readings.values.get(program.feedback)
-    return None if value is None else value * program.line_per_feedback
-
-
-def _listen(state: State, readings: Readings) -> bool:
-    """Take in the readings. False if the channel under control has none."""
-    values, program = readings.values, state.sequence.program
-    if LINE in values:
-        state.lines = pushed(state.lines, values[LINE])
-    if program and state.sequence.index < program.seating_steps:
-        state.seating = {
-            name: pushed(recent, values[name]) if name in values else recent
-            for name, recent in state.seating.items()
-        }
-    feedback = _feedback(state, readings)
+def _listen(state: State, readings: Readings, dt: float) -> Situation:
+    values, sequence = readings.values, state.sequence
+    program, closure, confined = sequence.program, None, False
+    feedback = values.get(LINE)
+    if feedback is not None:
+        state.lines = pushed(state.lines, feedback)
+    if CELL in values:
+        state.cells = pushed(state.cells, values[CELL])
+    if program:
+        feedback = values.get(program.feedback)
+        feedback = None if feedback is None else feedback * program.line_per_feedback
+        moves = [values[name] - state.zeros[name] for name in program.closure if name in values]
+        if moves and len(moves) == len(program.closure) and feedback is not None:
+            closure = sum(moves) / len(moves) - program.frame * feedback
+        confined = program.cell_limit is not None and CELL in values
+        if sequence.index < program.seating_steps:
+            state.seating = {
+                name: zero + (values.get(name, zero) - zero) * _ZERO_SMOOTHING
+                for name, zero in state.seating.items()
+            }
     if feedback is not None:
         state.recent = pushed(state.recent, feedback)
-    return feedback is not None
+    return Situation(
+        sequence,
+        readings,
+        state.zeros,
+        closure,
+        () if feedback is None else state.recent,
+        state.cells if confined else (),
+        demand(sequence) if sequence.mode in REGULATED else None,
+        state.outputs,
+        state.heater.duty,
+        dt,
+    )
 
 
-def _supervise(
-    rig: Rig,
-    state: State,
-    readings: Readings,
-    fresh: bool,
-    dt: float,
-    outside: Alarm | None,
-    events: list[Event],
-) -> None:
-    sequence = state.sequence
-    demand = sequencer.demand(sequence) if sequence.mode in REGULATED else None
-    recent = state.recent if fresh else ()
-    situation = Situation(sequence, readings, state.zeros, recent, demand, state.outputs, dt)
-    alarm = supervisor.inspect(state.supervisor, rig, situation) or outside
-    if alarm is None:
-        return
-    step = sequence.step
+def _sensed(state: State, readings: Readings) -> Sensed:
+    cell = state.cell_controller
+    settled = state.controller.settled and (cell is None or cell.settled)
+    return Sensed(
+        median(state.recent) if state.recent else 0.0,
+        median(state.cells) if state.cells else 0.0,
+        settled,
+        readings.values,
+        state.zeros,
+    )
+
+
+def _raise(rig: Rig, state: State, readings: Readings, alarm: Alarm, events: list[Event]) -> None:
+    sequence, step = state.sequence, state.sequence.step
+    by_hand = rig.pins is None or (sequence.program is not None and sequence.program.manual)
     if alarm.cause is Cause.ROCK_FAILURE and isinstance(step, Ramp) and step.until_failure:
-        sequencer.specimen_failed(sequence, events)
+        sequencer.specimen_failed(sequence, _sensed(state, readings), events)
+    elif by_hand and alarm.cause is not Cause.STOP_BUTTON:
+        # The box has nothing to switch, so it tells the crew and goes on recording.
+        if alarm.cause in (Cause.ROCK_FAILURE, Cause.PRESSURE_LOSS):
+            state.supervisor.ground = RockWatch()
+        advice = "Let the pressure off. " if alarm.cause in VENTS else ""
+        if alarm.cause is not Cause.PRESSURE_LOSS:  # the crew's own release looks just the same
+            _warn(state, Alarm(alarm.cause, alarm.seen, advice + alarm.mend), events)
     elif supervisor.latch(state.supervisor, alarm, venting=sequence.mode is Mode.VENTING):
         assert state.supervisor.trip is not None
         sequencer.trip(sequence)
@@ -127,61 +129,79 @@ def _supervise(
         events.append(Event(EventKind.TRIP, message, alarm.cause))
 
 
-def _advance(state: State, readings: Readings, fresh: bool, dt: float, events: list[Event]) -> None:
+def _warn(state: State, alarm: Alarm, events: list[Event]) -> bool:
+    """Once a step for each cause. True if it is news."""
+    if state.warning and state.warning.cause is alarm.cause:
+        return False
+    state.warning = alarm
+    events.append(Event(EventKind.ALARM, alarm.message, alarm.cause))
+    return True
+
+
+def _advance(state: State, now: Situation, events: list[Event]) -> None:
     sequence, trip = state.sequence, state.supervisor.trip
     if sequence.mode not in REGULATED:
-        line = max(state.lines) if LINE in readings.values else None
-        sequencer.coast(sequence, dt, line, trip is not None and trip.venting, events)
-    elif not (state.supervisor.doubt and isinstance(sequence.step, Ramp)):
-        settled = fresh and state.controller.settled
-        sequencer.advance(sequence, dt, median(state.recent), settled, events)
+        highest = max(state.lines + state.cells) if LINE in now.readings.values else None
+        sequencer.coast(sequence, now.dt, highest, trip is not None and trip.venting, events)
+        return
+    assert sequence.program is not None
+    step, sensed = sequence.step, _sensed(state, now.readings)
+    if isinstance(step, Hold) and now.closure is not None and not state.supervisor.doubt:
+        if _creep_acts(state, sequence.program, now.closure, now.dt, sensed, events):
+            return
+    elif (
+        state.supervisor.doubt and isinstance(step, Ramp | Confine) and not sequence.program.manual
+    ):
+        return
+    stepping.advance(sequence, now.dt, sensed, events)
+
+
+def _creep_acts(
+    state: State, program: Program, closure: float, dt: float, sensed: Sensed, events: list[Event]
+) -> bool:
+    """Follow the creep of a hold. True if it accelerated, and the plan's action ended the hold."""
+    rule = program.creep
+    watch = state.creep = creep_watch.follow(
+        state.creep or CreepWatch(), closure, dt, rule.daily_swing
+    )
+    if watch.stage != "accelerating" or watch.rate is None:
+        return False
+    seen = f"Creep is accelerating: {watch.rate * 3600:.3g} mm/h, at {closure:.3f} mm."
+    mend = "The rock may be about to fail." if rule.action == "alarm" else f"Action: {rule.action}."
+    if not _warn(state, Alarm(Cause.CREEP, seen, mend), events) or rule.action == "alarm":
+        return False
+    command = Command(Verb(rule.action))
+    if sequencer.refusal(state.sequence, command):
+        return False
+    sequencer.obey(state.sequence, command, sensed, events)
+    return True
 
 
 def _command(
     rig: Rig, state: State, readings: Readings, command: Command, events: list[Event]
 ) -> str | None:
-    refusal = sequencer.refusal(state.sequence, command) or _unsafe(rig, state, readings, command)
+    trip = state.supervisor.trip
+    refusal = sequencer.refusal(state.sequence, command)
+    refusal = refusal or interlocks.refusal(rig, trip, readings, command)
     if refusal:
         return refusal
-    if command.verb is Verb.START:
-        _prepare(state, readings, command)
+    if command.program:
+        _prepare(state, readings.values, command.program)
     elif command.verb is Verb.RESET:
-        state.supervisor = Supervisor()
-    elif command.verb is Verb.VENT and state.supervisor.trip:
-        supervisor.latch(state.supervisor, state.supervisor.trip.alarm, venting=True)
-    sequencer.obey(state.sequence, command, median(state.recent) if state.recent else 0.0, events)
+        state.supervisor, state.warning = Supervisor(), None
+    elif command.verb is Verb.VENT and trip:
+        supervisor.latch(state.supervisor, trip.alarm, venting=True)
+    sequencer.obey(state.sequence, command, _sensed(state, readings), events)
     return None
 
 
-def _unsafe(rig: Rig, state: State, readings: Readings, command: Command) -> str | None:
-    """Why the readings forbid the command, if they do."""
-    line, trip = readings.values.get(LINE, 0.0), state.supervisor.trip
-    if command.verb is Verb.RESET:
-        if readings.stop_pressed:
-            return "The stop button is still pressed. Release it first."
-        if trip and trip.venting and line > UNLOADED:
-            return f"Still venting, at {line:.1f} MPa. Reset when the pressure is gone."
-    if command.verb is not Verb.START:
-        return None
-    if command.program is None:
-        return "Name the plan to start."
-    alarm = limits.lost_sensor(command.program, readings) or limits.overtravel(
-        rig, command.program, readings.values
-    )
-    if alarm:
-        return f"{alarm.seen} {alarm.mend}"
-    if line > _HIGHEST_START:
-        return f"The line holds {line:.1f} MPa (limit {_HIGHEST_START:.1f}). Vent first."
-    return None
-
-
-def _prepare(state: State, readings: Readings, command: Command) -> None:
-    program, values = command.program, readings.values
-    assert program is not None
-    state.controller, state.supervisor = Controller(), Supervisor()
+def _prepare(state: State, values: dict[str, float], program: Program) -> None:
+    state.controller, state.supervisor, state.heater = Controller(), Supervisor(), Heater()
+    state.cell_controller = None if program.cell_limit is None else Controller()
     state.recent = pushed((), values[program.feedback] * program.line_per_feedback)
-    state.zeros = {name: values[name] for name in program.gauges}
-    state.seating = {name: pushed((), value) for name, value in state.zeros.items()}
+    state.cells = pushed((), values[CELL]) if CELL in values else ()
+    state.seating = {name: values[name] for name in program.gauges}
+    state.zeros, state.warning = state.seating | program.zeros, None
 
 
 def _follow(state: State, before: State, now: float, events: list[Event]) -> None:
@@ -189,35 +209,60 @@ def _follow(state: State, before: State, now: float, events: list[Event]) -> Non
     sequence = state.sequence
     if (sequence.mode, sequence.index) != (before.sequence.mode, before.sequence.index):
         state.changed = now
+    if sequence.index != before.sequence.index:
+        state.creep = None
+        if sequence.mode is Mode.RUNNING and state.warning is before.warning:
+            state.warning = None
     for event in events:
-        if event.kind is EventKind.ZERO:
-            state.zeros = {name: median(recent) for name, recent in state.seating.items()}
+        if event.kind is EventKind.ZERO and sequence.program:
+            state.zeros = state.seating | sequence.typed | sequence.program.zeros
             state.supervisor.ground = RockWatch()
         elif event.kind is EventKind.END and sequence.program is None:
             state.recent, state.supervisor.line = state.lines, CircuitWatch()
+            state.cell_controller, state.cells = None, ()
 
 
-def _drive(rig: Rig, state: State, readings: Readings, now: float) -> Demand | None:
-    sequence, controller = state.sequence, state.controller
-    demand = sequencer.demand(sequence) if sequence.mode in REGULATED else None
-    if demand and not state.supervisor.doubt:
-        control.regulate(controller, demand, state.recent, now, rig.settle_time)
+def _drive(rig: Rig, state: State, readings: Readings, now: float, dt: float) -> Demand | None:
+    sequence, line, cell = state.sequence, state.controller, state.cell_controller
+    program, trusted = sequence.program, not state.supervisor.doubt
+    asked = demand(sequence) if sequence.mode in REGULATED else None
+    if rig.pins is None or (program and program.manual and asked):
+        state.outputs = Outputs()
+        return asked
+    if asked and trusted:
+        control.regulate(line, asked, state.recent, now, rig.settle_time)
     else:
-        control.rest(controller, now)
-    drive = sequence.jog if sequence.mode is Mode.JOGGING else controller.drive
-    line = readings.values.get(LINE)
-    state.outputs = supervisor.overrule(state.supervisor, rig, sequence.mode, drive, line)
-    return demand
+        control.rest(line, now)
+    if cell and asked and trusted:
+        control.regulate(cell, cell_demand(sequence), state.cells, now, rig.settle_time)
+    elif cell:
+        control.rest(cell, now)
+    heating = None
+    if program and program.heating and sequence.temperature is not None:
+        measured = readings.values.get(program.heating.channel, sequence.temperature)
+        state.heater = heater.regulate(state.heater, sequence.temperature, measured, dt)
+        heating = state.heater.on
+    drive = sequence.jog if sequence.mode is Mode.JOGGING else line.drive
+    wanted = Wanted(drive, cell.drive if cell else 0, heating)
+    pressure = readings.values.get(LINE)
+    state.outputs = supervisor.overrule(state.supervisor, rig, sequence.mode, wanted, pressure)
+    return asked
 
 
-def _pace(state: State, demand: Demand | None, now: float) -> int:
-    sequence = state.sequence
-    if sequence.mode is Mode.IDLE or (sequence.mode is Mode.TRIPPED and not sequence.program):
-        return MOVING if state.supervisor.doubt and not state.supervisor.trip else WATCHING
-    if demand is None or demand.rate or state.supervisor.doubt or not state.controller.settled:
+def _pace(state: State, asked: Demand | None, now: float) -> int:
+    sequence, step, cell = state.sequence, state.sequence.step, state.cell_controller
+    doubt = state.supervisor.doubt and not (state.supervisor.trip or state.warning)
+    if sequence.program is None:
+        return MOVING if doubt or sequence.mode in (Mode.JOGGING, Mode.VENTING) else WATCHING
+    if sequence.program.manual:
+        return MOVING if doubt or (asked and asked.rate) else WATCHING
+    if asked is None or state.supervisor.doubt or not state.controller.settled:
         return MOVING
-    if isinstance(sequence.step, Ramp) and sequence.mode is not Mode.PAUSED:
+    paused = sequence.mode is Mode.PAUSED
+    if (cell and not cell.settled) or (isinstance(step, Ramp | Confine) and not paused):
         return MOVING
-    left = sequencer.time_left(sequence)
-    ending = sequence.mode is not Mode.PAUSED and left is not None and left < QUIET * control.TICK
-    return WATCHING if ending or now - state.changed < _QUIET_AFTER else QUIET
+    left = None if paused else time_left(sequence)
+    ending = left is not None and left < QUIET * control.TICK
+    # The heater's relay needs a heartbeat several times a second.
+    busy = ending or sequence.temperature is not None or now - state.changed < _QUIET_AFTER
+    return WATCHING if busy else QUIET

@@ -14,6 +14,10 @@ class Kind(StrEnum):
     PRESSURE_RATE = "pressure rate"
     RELATIVE_RATE = "relative rate"
     COMPLIANCE = "compliance"
+    FORCE_RATE = "force rate"
+    ANGLE = "angle"
+    TEMPERATURE = "temperature"
+    TEMPERATURE_RATE = "temperature rate"
 
 
 INTERNAL_UNIT = {
@@ -27,6 +31,10 @@ INTERNAL_UNIT = {
     Kind.PRESSURE_RATE: "MPa/s",
     Kind.RELATIVE_RATE: "1/s",
     Kind.COMPLIANCE: "mm/N",
+    Kind.FORCE_RATE: "N/s",
+    Kind.ANGLE: "deg",
+    Kind.TEMPERATURE: "degC",
+    Kind.TEMPERATURE_RATE: "degC/s",
 }
 
 

@@ -4,25 +4,30 @@ from typing import Any
 
 from msgspec import field
 
-from rockjack import schema
-from rockjack.errors import InputError, quoted, suggest
+from rockjack import accuracy, schema
+from rockjack.errors import InputError, about, quoted, suggest
+from rockjack.kinds import Kind
 from rockjack.methods import METHODS
 from rockjack.methods.method import Method
+from rockjack.names import check_channel_names
 from rockjack.schema import Section
-from rockjack.sections import Import, Plan, Rock, Simulation
+from rockjack.sections import AnyPlan, CreepKeys, Import, Operation, Plan, Simulation, Site
 
 VERSION = 1
-
-AnyPlan = Plan[Any, Any, Any]
 
 
 class _File(Section, frozen=True, kw_only=True):
     method: str
     name: str = ""
-    rock: Rock = field(default_factory=Rock)
+    site: Site = field(default_factory=Site)
+    rock: Any = field(default_factory=dict)
     geometry: Any = field(default_factory=dict)
     loading: Any = None
+    steps: Any = None
+    operation: Operation = field(default_factory=Operation)
+    creep: CreepKeys = field(default_factory=CreepKeys)
     analysis: Any = field(default_factory=dict)
+    uncertainty: dict[str, float | str] = field(default_factory=dict)
     importing: Import = field(default_factory=Import, name="import")
     simulation: Simulation = field(default_factory=Simulation)
 
@@ -35,15 +40,32 @@ def method_named(name: str) -> Method:
 
 def parse_plan(text: str) -> AnyPlan:
     file = schema.convert(schema.load(text, VERSION), _File)
-    method = method_named(file.method)
-    loading = file.loading
-    return Plan(
+    method, loading, steps = method_named(file.method), file.loading, file.steps
+    if steps is not None and method.steps is None:
+        raise InputError(f"steps: a {method.name} test makes its own. Set them under [loading].")
+    plan: AnyPlan = Plan(
         method=file.method,
         name=file.name,
-        rock=file.rock,
+        site=file.site,
+        rock=schema.convert(file.rock, method.rock, "rock"),
         geometry=schema.convert(file.geometry, method.geometry, "geometry"),
         loading=None if loading is None else schema.convert(loading, method.loading, "loading"),
+        steps=() if steps is None else schema.convert(steps, method.steps, "steps"),
+        operation=file.operation,
+        creep=file.creep,
         analysis=schema.convert(file.analysis, method.analysis, "analysis"),
+        uncertainty=file.uncertainty,
         importing=file.importing,
         simulation=file.simulation,
     )
+    accuracy.check_keys(plan, method)
+    with about("operation.portable_gauges"):
+        check_channel_names(plan.operation.portable_gauges)
+        for name in plan.operation.portable_gauges:
+            role = method.role(plan, name, Kind.LENGTH)
+            if role is None or not role.gauge:
+                gauges = (role.name for role in method.roles_of(plan) if role.gauge)
+                raise InputError(
+                    f"{quoted(name)} is not a gauge of this test. {suggest(name, gauges)}"
+                )
+    return plan

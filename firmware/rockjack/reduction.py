@@ -3,33 +3,87 @@
 import math
 
 import numpy as np
+from msgspec.structs import asdict
 
+from rockjack import accuracy
+from rockjack.analysis import creep
 from rockjack.methods import METHODS
-from rockjack.plan import AnyPlan
+from rockjack.methods.method import Method
 from rockjack.results import Reduction
-from rockjack.sequencer import Phase
+from rockjack.sections import AnyPlan
+from rockjack.sequence import Phase
 from rockjack.table import Table
 
 _ROCK_MODULI = (0.005, 250.0)  # GPa
+_CREEP_TEST = 3600.0  # s; the figures of a longer hold are headline results
 
 
-def reduce(table: Table, plan: AnyPlan) -> Reduction:
-    out = Reduction(method=plan.method, name=plan.name)
+def reduce(readings: Table, plan: AnyPlan) -> Reduction:
+    method, table = METHODS[plan.method], _after_seating(readings)
+    out = Reduction(method=plan.method, name=plan.name, site=site_of(plan))
     with np.errstate(all="ignore"):
-        METHODS[plan.method].reduce(_after_seating(table), plan, out)
-    for results in (out.results, *(cycle.results for cycle in out.cycles)):
-        for name in [name for name, result in results.items() if not math.isfinite(result.value)]:
-            del results[name]
-            out.find("not-computable", "", f"The readings give no finite {name}.")
+        errors = accuracy.errors_of(table, plan, method, out)
+        if method.seating_checks and table is not readings:
+            method.seating_checks(readings.take(slice(0, _seated(readings))), plan, out)
+        loaded = method.reduce(table, plan, errors, out)
+        if loaded:
+            out.holds = creep.analyse(loaded, plan.creep.daily_swing)
+            _creep_results(method, out)
+    _drop_non_finite(out)
     _suspect_units(out)
     return out
 
 
-def _after_seating(table: Table) -> Table:
+def site_of(plan: AnyPlan) -> dict[str, str | float]:
+    """The filled fields of the data sheet. Depth is in mm, like every length."""
+    fields = asdict(plan.site) | {"rock_type": plan.rock.type, "geology": plan.rock.geology}
+    return {key: value for key, value in fields.items() if value not in ("", None)}
+
+
+def _seated(table: Table) -> int:
     if table.phase is None:
-        return table
+        return 0
     seating = np.flatnonzero(table.phase == Phase.SEAT.value)
-    return table.take(slice(int(seating[-1]) + 1, None)) if seating.size else table
+    return int(seating[-1]) + 1 if seating.size else 0
+
+
+def _after_seating(table: Table) -> Table:
+    first = _seated(table)
+    return table.take(slice(first, None)) if first else table
+
+
+def _creep_results(method: Method, out: Reduction) -> None:
+    wanted = "creep" in method.headline
+    # Of holds as long as each other, the one under the most load.
+    main = max(
+        out.holds, key=lambda hold: (round(math.log(hold.duration, 2)), hold.level), default=None
+    )
+    if main and (wanted or main.duration >= _CREEP_TEST):
+        out.results |= main.results
+    elif wanted:
+        message = "There is no timed hold of 5 min or more, so there are no creep figures."
+        out.find("no-hold", "", message)
+    for hold in out.holds:
+        if hold.stage == "accelerating":
+            out.find(
+                "accelerating-creep",
+                "",
+                f"Creep is speeding up at the end of the hold at {hold.level:.4g} {hold.unit}: "
+                f"{hold.results['creep_rate'].value:.3g} mm/h.",
+            )
+
+
+def _drop_non_finite(out: Reduction) -> None:
+    dropped = set()
+    for results in (out.results, *(c.results for c in out.cycles), *(h.results for h in out.holds)):
+        for name, found in list(results.items()):
+            if not math.isfinite(found.value + found.u95) or (
+                found.unit == "GPa" and found.value <= 0
+            ):
+                del results[name]
+                dropped.add(name)
+    if dropped:
+        out.find("not-computable", "", f"The readings give no {', '.join(sorted(dropped))}.")
 
 
 def _suspect_units(out: Reduction) -> None:

@@ -4,7 +4,7 @@ from msgspec import Struct, field
 
 
 class Fit(Struct, frozen=True):
-    """The range of pressure or stress that a slope was fitted over."""
+    """The range of load, in `unit`, that a slope was fitted over."""
 
     low: float
     high: float
@@ -16,6 +16,8 @@ class Fit(Struct, frozen=True):
 class Result(Struct, frozen=True, omit_defaults=True):
     value: float
     unit: str
+    u95: float
+    budget: dict[str, float]  # each source's part of u95; they add in squares
     fit: Fit | None = None
 
 
@@ -33,29 +35,29 @@ class Cycle(Struct, frozen=True):
     results: dict[str, Result]
 
 
-class Reduction(Struct, kw_only=True):
-    method: str
-    name: str = ""
-    convention: str = "Compression is positive."
-    results: dict[str, Result] = field(default_factory=dict)
-    cycles: list[Cycle] = field(default_factory=list)
+class Creep(Struct, frozen=True):
+    """One hold. Its times are seconds from the first reading."""
+
+    start: float
+    duration: float
+    level: float
+    unit: str
+    stage: str
+    results: dict[str, Result]
+
+
+class Findings(Struct, kw_only=True):
     findings: list[Finding] = field(default_factory=list)
 
     def find(self, code: str, clause: str, message: str) -> None:
         self.findings.append(Finding(code, clause, message))
 
 
-def modulus(megapascals: float, fit: Fit | None = None) -> Result:
-    return Result(float(megapascals) / 1000, "GPa", fit)
-
-
-def stress(megapascals: float) -> Result:
-    return Result(float(megapascals), "MPa")
-
-
-def length(millimetres: float) -> Result:
-    return Result(float(millimetres), "mm")
-
-
-def ratio(value: float) -> Result:
-    return Result(float(value), "")
+class Reduction(Findings, kw_only=True):
+    method: str
+    name: str = ""
+    site: dict[str, str | float] = field(default_factory=dict)
+    convention: str = "Compression is positive."
+    results: dict[str, Result] = field(default_factory=dict)
+    cycles: list[Cycle] = field(default_factory=list)
+    holds: list[Creep] = field(default_factory=list)

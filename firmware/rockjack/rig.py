@@ -6,6 +6,7 @@ from rockjack.calibration import Calibration
 from rockjack.kinds import Kind
 
 LINE = "pressure"  # the channel of the line transducer, which every rig has
+CELL = "confining"  # the channel of the second circuit
 OVERPRESSURE = 1.02  # of a rig's max_pressure: room for the ripple of a hold
 
 
@@ -24,6 +25,7 @@ class Channel(Struct, frozen=True):
     range: tuple[float, float]
     calibration: Calibration
     serial: str = ""
+    accuracy: float | None = None  # the 95 % bound of its error
 
 
 class Pins(Struct, frozen=True):
@@ -34,6 +36,10 @@ class Pins(Struct, frozen=True):
     heartbeat: int
     stop: int
     inlet: int | None = None
+    cell_pump: int | None = None
+    cell_release: int | None = None
+    heater: int | None = None
+    heater_heartbeat: int | None = None
 
 
 class Rig(Struct, frozen=True):
@@ -42,5 +48,7 @@ class Rig(Struct, frozen=True):
     ram_area: float | None
     fill_time: float  # pumping allowed before pressure first rises
     settle_time: float  # from switching a valve to a steady reading
-    pins: Pins
+    pins: Pins | None  # None with a hand pump
     channels: dict[str, Channel]
+    max_confining: float | None = None
+    max_temperature: float | None = None

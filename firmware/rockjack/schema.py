@@ -71,7 +71,10 @@ def _mend(text: str) -> str:
 
 def convert(value: object, shape: type[T], key: str = "") -> T:
     """`value`, checked against a Section class."""
-    result: T = _convert(value, shape, key)
+    try:
+        result: T = _convert(value, shape, key)
+    except RecursionError:
+        raise InputError("tables are nested too deeply. Check the file.") from None
     return result
 
 
@@ -118,6 +121,8 @@ def _section(table: dict[str, object], shape: type[Section], key: str) -> Sectio
         elif field.required:
             place = f"under [{key}]" if key else "at the top of the file"
             raise InputError(f"{prefix}{name} is missing. Add it {place}.")
+    if not key:
+        return shape(**values)
     with about(key):
         return shape(**values)
 
@@ -154,6 +159,10 @@ def _choice(value: object, choices: tuple[str, ...]) -> object:
 
 
 def _scalar(value: Any, shape: type) -> Any:
+    if shape is bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{quoted(value)} must be true or false, with no quotes.")
+        return value
     if shape is str:
         if not isinstance(value, str) or len(value) > _MAX_TEXT:
             raise InputError(f"must be text in quotes, of at most {_MAX_TEXT} characters.")

@@ -1,6 +1,6 @@
 """The tables of a plan that every method shares, and the plan itself."""
 
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from msgspec import Struct, field
 
@@ -14,11 +14,37 @@ Duration = Annotated[float, Quantity(Kind.TIME, "0 s", "400 d")]
 Modulus = Annotated[float, Quantity(Kind.PRESSURE, "0.01 GPa", "300 GPa")]
 Stress = Annotated[float, Quantity(Kind.PRESSURE, "0.01 MPa", "2000 MPa")]
 StressRate = Annotated[float, Quantity(Kind.PRESSURE_RATE, "0.0001 MPa/s", "10 MPa/s")]
+Movement = Annotated[float, Quantity(Kind.LENGTH, "0 mm", "10 mm")]
+SignedStress = Annotated[float, Quantity(Kind.PRESSURE, "-100 MPa", "500 MPa")]
 _PlantRate = Annotated[float, Quantity(Kind.PRESSURE_RATE, "0 MPa/s", "30 MPa/s")]
 
 
+class Site(Section, frozen=True, kw_only=True):
+    """The heading of the data sheet."""
+
+    project: str = ""
+    test_number: str = ""
+    location: str = ""
+    depth: Annotated[float, Quantity(Kind.LENGTH, "0 m", "10000 m")] | None = None
+    orientation: str = ""
+    operator: str = ""
+    remarks: str = ""
+
+
 class Rock(Section, frozen=True, kw_only=True):
+    type: str = ""
+    geology: str = ""
     poisson: Poisson | None = None
+
+
+class Operation(Section, frozen=True, kw_only=True):
+    hand_pump: bool = False
+    portable_gauges: tuple[str, ...] = ()
+
+
+class CreepKeys(Section, frozen=True, kw_only=True):
+    on_acceleration: Literal["alarm", "next", "stop", "vent"] = "alarm"
+    daily_swing: Movement = 0.05
 
 
 class Analysis(Section, frozen=True, kw_only=True):
@@ -50,28 +76,50 @@ class Simulation(Section, frozen=True, kw_only=True):
 
     modulus: Modulus | None = None
     strength: Stress | None = None
+    stress: SignedStress | None = None
     poisson: Poisson | None = None
+    friction_angle: Annotated[float, Quantity(Kind.ANGLE, "0 deg", "70 deg")] | None = None
     pump_rate: _PlantRate | None = None
     release_rate: _PlantRate | None = None
     valve_delay: Annotated[float, Quantity(Kind.TIME, "0 s", "1 s")] | None = None
     leak: Annotated[float, Quantity(Kind.RELATIVE_RATE, "0 %/min", "1000 %/min")] | None = None
     creep: Annotated[float, Between(0, 10)] | None = None
+    tertiary_after: Annotated[float, Quantity(Kind.TIME, "1 min", "400 d")] | None = None
+    daily_swing: Movement | None = None
     seed: int | None = None
 
 
+class Stage(Struct, frozen=True):
+    """Gauge readings, in mm, taken on an earlier day."""
+
+    name: str
+    utc: str
+    readings: dict[str, float]
+
+
+R = TypeVar("R", bound=Rock)
 G = TypeVar("G", bound=Section)
 L = TypeVar("L", bound=Section)
 A = TypeVar("A", bound=Analysis)
 
 
-class Plan(Struct, Generic[G, L, A], frozen=True, kw_only=True):
-    """A plan in internal units. Its method gives the shapes of three tables."""
+class Plan(Struct, Generic[R, G, L, A], frozen=True, kw_only=True):
+    """A plan in internal units. Its method gives the shapes of four tables."""
 
     method: str
     name: str
-    rock: Rock
+    site: Site
+    rock: R
     geometry: G
-    loading: L | None  # None in a plan that only reduces
+    loading: L | None  # None in a plan that leaves the table out
+    steps: tuple[Any, ...]
+    operation: Operation
+    creep: CreepKeys
     analysis: A
+    uncertainty: dict[str, str | float]
     importing: Import
     simulation: Simulation
+    stages: tuple[Stage, ...] = ()
+
+
+AnyPlan = Plan[Any, Any, Any, Any]

@@ -34,7 +34,11 @@ class Outputs(Struct, frozen=True):
 
     pump: bool = False
     release: bool = False
-    lease: bool = False  # toggle the heartbeat, without which the pump has no power
+    lease: bool = False  # toggle the heartbeat, without which the pumps have no power
+    cell_pump: bool = False
+    cell_release: bool = False
+    heater: bool = False
+    heater_lease: bool = False
 
 
 class Verb(StrEnum):
@@ -47,12 +51,14 @@ class Verb(StrEnum):
     RESET = "reset"
     NOTE = "note"
     JOG = "jog"
+    READING = "reading"
 
 
 class Command(Struct, frozen=True):
     verb: Verb
     program: Program | None = None  # start
-    text: str = ""  # note
+    text: str = ""  # note; for a reading, the gauge
+    value: float = 0.0  # reading
     direction: int = 0  # jog: 1 pumps, -1 releases
     step: int | None = None  # next: act only in this step, counted from 1
 
@@ -69,6 +75,11 @@ class EventKind(StrEnum):
     ZERO = "zero"
     MARK = "mark"
     LAG = "lag"
+    TIMEOUT = "timeout"
+    PROMPT = "prompt"
+    READING = "reading"
+    ROUND = "round"
+    ALARM = "alarm"
     NOTE = "note"
     FAILURE = "failure"
     SENSOR = "sensor"
@@ -79,7 +90,7 @@ class EventKind(StrEnum):
 class Event(Struct, frozen=True):
     kind: EventKind
     message: str
-    code: str = ""  # the verb, the trip's cause, the outcome, or the faulty channel
+    code: str = ""  # the verb, the cause, the outcome, or the channel
 
 
 def calibrate(rig: Rig, counts: Counts, stop_pressed: bool) -> Readings:

@@ -1,6 +1,33 @@
 """A plan compiled to numbers. Pressures here are line pressures."""
 
-from msgspec import Struct
+from msgspec import Struct, field
+
+
+class Level(Struct, frozen=True, tag="level"):
+    """Every one of the channels, counted from its zero, has passed a value."""
+
+    channels: tuple[str, ...]
+    value: float
+    above: bool = True
+
+
+class Steady(Struct, frozen=True, tag="steady"):
+    """No channel has moved by more than its tolerance, for `times` windows in a row."""
+
+    tolerances: dict[str, float]
+    window: float
+    times: int = 1
+
+
+Condition = Level | Steady
+
+
+class StrainPace(Struct, frozen=True):
+    """The mean of some gauges, less the frame's give, should rise at `rate`."""
+
+    channels: tuple[str, ...]
+    rate: float
+    first_guess: float  # line MPa/s
 
 
 class Ramp(Struct, frozen=True, tag="ramp"):
@@ -10,23 +37,71 @@ class Ramp(Struct, frozen=True, tag="ramp"):
     target: float
     rate: float
     until_failure: bool = False  # the rock's failure is this step's goal, not a trip
+    pace: StrainPace | None = None  # sets the rate as it goes; `rate` is then the most
+    waypoint: bool = False  # only a change of rate, which a hand pump has no use for
+
+
+class Confine(Struct, frozen=True, tag="confine"):
+    """Move the cell pressure to `target` at `rate`, with the line following to `line`."""
+
+    label: str
+    target: float
+    rate: float
+    line: float
+
+
+class Heat(Struct, frozen=True, tag="heat"):
+    """Bring the temperature to `target`, at `rate` at most."""
+
+    label: str
+    target: float
+    rate: float
 
 
 class Hold(Struct, frozen=True, tag="hold"):
-    """Keep the setpoint for `duration`, marking a reading every `mark_every`."""
+    """Keep the setpoint for `duration`, and then on `until` a condition is met, up to `limit`."""
 
     label: str
     duration: float
     mark_every: float | None = None
+    until: Condition | None = None
+    limit: float | None = None
+    protected: float = 0.0  # `next` is refused for this long
+
+
+class Prompt(Struct, frozen=True, tag="prompt"):
+    """Keep the setpoint until the operator sends `next`. A simulated crew does the `task`."""
+
+    label: str
+    task: str = ""
+
+
+class Read(Struct, frozen=True, tag="read"):
+    """Keep the setpoint until every portable gauge has been typed in."""
+
+    label: str
+
+
+class Branch(Struct, frozen=True, tag="branch"):
+    """If `when` holds, skip ahead to the Landing with the same label."""
+
+    when: Level
+    label: str
+
+
+class Landing(Struct, frozen=True, tag="landing"):
+    """Where a Branch leads. It takes no time."""
+
+    label: str
 
 
 class Vent(Struct, frozen=True, tag="vent"):
-    """Open the release valve until the pressure is gone."""
+    """Open the release valves until the pressure is gone."""
 
     label: str = "vent"
 
 
-Step = Ramp | Hold | Vent
+Step = Ramp | Confine | Heat | Hold | Prompt | Read | Branch | Landing | Vent
 
 
 class GaugePair(Struct, frozen=True):
@@ -37,6 +112,17 @@ class GaugePair(Struct, frozen=True):
     limit: float
 
 
+class Heating(Struct, frozen=True):
+    channel: str  # under control
+    watched: tuple[str, ...]
+    limit: float
+
+
+class CreepRule(Struct, frozen=True):
+    action: str = "alarm"  # or next, stop, vent
+    daily_swing: float = 0.05  # mm either way that the day's temperature may move the gauges
+
+
 class Program(Struct, frozen=True, kw_only=True):
     """All that the sequencer and the supervisor know of a test."""
 
@@ -45,39 +131,65 @@ class Program(Struct, frozen=True, kw_only=True):
     unload_from: int  # where `stop` jumps to; the steps from here only lower the pressure
     feedback: str  # the channel under control
     line_per_feedback: float  # line MPa for one internal unit of that channel
-    shown_per_line: float  # MPa of the setpoint that users see, for one line MPa
+    shown_per_line: float  # the setpoint that users see, for one line MPa
+    shown_unit: str = "MPa"
     overpressure: float
     collapse: float  # a fall by this part of the pressure is a failure or a burst
-    channels: tuple[str, ...]  # recorded
-    gauges: tuple[str, ...]  # zeroed and supervised
+    channels: tuple[str, ...]  # the rig's channels that are recorded
+    gauges: tuple[str, ...]  # of those, the ones that are zeroed and supervised
     closure: tuple[str, ...]  # the gauges whose mean rises as the rock gives way
+    frame: float = 0.0  # mm of that mean, for one line MPa, that are the frame and not the rock
+    typed: tuple[str, ...] = ()  # portable gauges
+    zeros: dict[str, float] = field(default_factory=dict)  # taken before the test, and kept
     pairs: tuple[GaugePair, ...] = ()
+    cell_limit: float | None = None  # the cell's overpressure; None without confinement
+    heating: Heating | None = None
+    creep: CreepRule = CreepRule()
+    manual: bool = False  # the crew pumps by hand
+
+    @property
+    def setpoint_per_line(self) -> float:
+        """Records and listeners get the setpoint in MPa: as shown, or else that of the line."""
+        return self.shown_per_line if self.shown_unit == "MPa" else 1.0
 
 
 # Flow through a release valve falls with the root of pressure, so unloading eases off: below
 # each pressure, the rate that the slowest supported valve can still follow.
-_EASING = ((5.0, 0.06), (1.5, 0.025))
+_EASING = ((5.0, 0.06), (1.5, 0.025), (0.34, 0.012))
 
 
-def ramps_down(label: str, start: float, target: float, rate: float) -> list[Ramp]:
-    """An unloading, split where it has to slow down. `label` has a field for each target."""
+def ramps_down(
+    label: str, start: float, target: float, rate: float, shown: float = 1.0
+) -> list[Ramp]:
+    """An unloading, split where it has to slow down. `label` has a field for each shown target."""
     ramps = []
     for below, slower in _EASING:
         if target < below and slower < rate:
             if start > below:
-                ramps.append(Ramp(label.format(below), below, rate))
+                ramps.append(Ramp(label.format(below * shown), below, rate, waypoint=True))
             rate = slower
-    return [*ramps, Ramp(label.format(target), target, rate)]
+    return [*ramps, Ramp(label.format(target * shown), target, rate)]
 
 
 def timeline(program: Program) -> list[tuple[Step, float, float]]:
     """The loading steps, each with its final line pressure and its planned duration."""
     rows: list[tuple[Step, float, float]] = []
-    pressure = 0.0
+    pressure, cell, temperature = 0.0, 0.0, 20.0
     for step in program.steps[: program.unload_from]:
-        if isinstance(step, Ramp):
-            rows.append((step, step.target, abs(step.target - pressure) / step.rate))
-            pressure = step.target
-        elif isinstance(step, Hold):
-            rows.append((step, pressure, step.duration))
+        seconds = 0.0
+        match step:
+            case Ramp():
+                rate = step.pace.first_guess if step.pace else step.rate
+                seconds, pressure = abs(step.target - pressure) / rate, step.target
+            case Confine():
+                seconds, cell, pressure = (
+                    abs(step.target - cell) / step.rate,
+                    step.target,
+                    step.line,
+                )
+            case Heat():
+                seconds, temperature = abs(step.target - temperature) / step.rate, step.target
+            case Hold():
+                seconds = step.duration
+        rows.append((step, pressure, seconds))
     return rows

@@ -1,13 +1,22 @@
 """Readings as arrays, from a record or from another logger's file."""
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, field
 from numpy.typing import NDArray
 
 from rockjack.kinds import Kind
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp] | NDArray[np.bool_] | slice
+
+
+class Sensor(Struct, frozen=True):
+    """How good a channel is. Its error is within `accuracy` plus `part` of the reading."""
+
+    accuracy: float = 0.0
+    part: float = 0.0
+    resolution: float = 0.0
+    stated: bool = False  # by a rig or a plan, and not assumed
 
 
 class Table(Struct, frozen=True):
@@ -17,6 +26,7 @@ class Table(Struct, frozen=True):
     kinds: dict[str, Kind]
     time: Array | None = None
     phase: NDArray[np.str_] | None = None  # only where the box ran the test
+    sensors: dict[str, Sensor] = field(default_factory=dict)  # where a record tells
 
     def take(self, rows: Rows) -> "Table":
         return Table(
@@ -24,4 +34,5 @@ class Table(Struct, frozen=True):
             self.kinds,
             None if self.time is None else self.time[rows],
             None if self.phase is None else self.phase[rows],
+            self.sensors,
         )

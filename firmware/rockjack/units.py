@@ -19,8 +19,12 @@ _EXAMPLES = {
     Kind.STRAIN: "microstrain, % or mm/mm",
     Kind.VOLTAGE: "V or mV",
     Kind.PRESSURE_RATE: "MPa/s or psi/min",
-    Kind.RELATIVE_RATE: "%/min",
+    Kind.RELATIVE_RATE: "%/min or microstrain/s",
     Kind.COMPLIANCE: "mm/kN",
+    Kind.FORCE_RATE: "kN/s",
+    Kind.ANGLE: "deg",
+    Kind.TEMPERATURE: "degC or degF",
+    Kind.TEMPERATURE_RATE: "degC/min",
 }
 
 # Loggers and people are loose about case, and to pint "kn" is a knot and "MM" a megamolar.
@@ -39,7 +43,14 @@ _SPELLINGS = {name.casefold(): name for name in _ANY_CASE.split()} | {
     "μstrain": "ppm",
     "με": "ppm",
     "ue": "ppm",
+    "degc": "delta_degC",
+    "c": "delta_degC",
+    "degf": "delta_degF",
+    "f": "delta_degF",
+    "k": "kelvin",
 }
+# Degrees Celsius at the zero of other scales.
+_ZEROS = {"delta_degF**1": -160 / 9, "kelvin**1": -273.15}
 # Either could be meant, and they differ by nine powers of ten.
 _AMBIGUOUS = {"mPa": "MPa", "mN": "MN"}
 
@@ -55,7 +66,10 @@ def _registry() -> "pint.UnitRegistry[float]":
 
 
 def _expression(unit: str) -> str | None:
-    parts = re.split(r"\s*([/*])\s*", unit.replace("**", "^"))
+    plain = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().replace("**", "^")
+    parts = re.split(
+        r"\s*([/*])\s*", re.sub(r"(?i)(°|\bdeg) ?", "deg", plain).replace("degrees", "deg")
+    )
     for index in range(0, len(parts), 2):
         match = _FACTOR.fullmatch(parts[index])
         if match is None:
@@ -70,11 +84,14 @@ def _expression(unit: str) -> str | None:
 
 @lru_cache(maxsize=256)
 def _factor(unit: str, kind: Kind) -> float | None:
-    expression = _expression(unicodedata.normalize("NFKC", unit).strip())
+    expression = _expression(unit)
     if expression is None or len(unit) > _LONGEST:
         return None
+    if bool(re.match(r"(deg|rad|radian)\*", expression)) != (kind is Kind.ANGLE):
+        return None  # to pint, angles and strains are both plain numbers
     try:
-        value = float(_registry().Quantity(1.0, expression).to(INTERNAL_UNIT[kind]).magnitude)
+        internal = _expression(INTERNAL_UNIT[kind])
+        value = float(_registry().Quantity(1.0, expression).to(internal).magnitude)
     except (pint.PintError, ArithmeticError, ValueError, KeyError):
         return None
     return value if 0 < value < math.inf else None
@@ -88,6 +105,11 @@ def factor(unit: str, kind: Kind) -> float:
     return value
 
 
+def offset(unit: str, kind: Kind) -> float:
+    """What is added after the factor. Only a temperature has any."""
+    return _ZEROS.get(_expression(unit) or "", 0.0) if kind is Kind.TEMPERATURE else 0.0
+
+
 def kind_of(unit: str, kinds: tuple[Kind, ...]) -> Kind:
     """Which of `kinds` the unit measures."""
     for kind in kinds:
@@ -99,7 +121,7 @@ def kind_of(unit: str, kinds: tuple[Kind, ...]) -> Kind:
 
 def split(text: object, example_unit: str) -> tuple[float, str]:
     """The number and the unit of a text such as "40 MPa"."""
-    plain = unicodedata.normalize("NFKC", str(text)).replace("−", "-").strip()
+    plain = unicodedata.normalize("NFKC", str(text).replace("º", "°")).replace("−", "-").strip()
     match = _QUANTITY.fullmatch(plain) if len(plain) <= _LONGEST else None
     if match is None:
         raise InputError(f'{quoted(text)} is not a number with a unit, like "5 {example_unit}".')
@@ -119,4 +141,12 @@ def split(text: object, example_unit: str) -> tuple[float, str]:
 def parse(text: object, kind: Kind) -> float:
     """A text such as "40 MPa", in the internal unit."""
     number, unit = split(text, INTERNAL_UNIT[kind])
-    return number * factor(unit, kind)
+    return number * factor(unit, kind) + offset(unit, kind)
+
+
+def parse_bound(text: object, kind: Kind) -> tuple[float, float]:
+    """An error bound, like "0.1 MPa" or "0.5 %", as an amount and a part. One of them is 0."""
+    number, unit = split(text, INTERNAL_UNIT[kind])
+    if number < 0:
+        raise InputError(f"{quoted(text)} is negative. Give the size of the error.")
+    return (0.0, number / 100) if unit == "%" else (number * factor(unit, kind), 0.0)

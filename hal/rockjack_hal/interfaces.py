@@ -1,8 +1,11 @@
 """What acquisition needs from the hardware."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
 
-from rockjack.signals import Counts
+from rockjack.rig import Rig
+from rockjack.sequence import Sequence
+from rockjack.signals import Command, Counts, Outputs
 
 
 class Clock(Protocol):
@@ -30,11 +33,21 @@ class Sensors(Protocol):
 
 
 class Switches(Protocol):
-    def drive(self, pump: bool, release: bool, beat: bool) -> None:
-        """Set the outputs. `beat` toggles the heartbeat once; otherwise it rests low."""
+    def drive(self, outputs: Outputs) -> None:
+        """Set the outputs. A lease toggles its heartbeat once; without it, that pin rests low."""
 
     def stop_pressed(self) -> bool:
         """Whether the stop button is down, or has been since the last call."""
 
     def close(self) -> None:
         """Leave every output off."""
+
+
+class Site(Protocol):
+    """The rock and the crew, where those are simulated too."""
+
+    def mount(self, rig: Rig, plan: Mapping[str, Any], zeros: dict[str, float]) -> None:
+        """Rig up a fresh specimen for a plan, given in internal units."""
+
+    def attend(self, sequence: Sequence) -> Command | None:
+        """Do whatever the test is asking of people."""

@@ -9,10 +9,14 @@ from typing import Any
 
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory, MockPin
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from rockjack.rig import Channel, Rig
+from rockjack.sequence import Sequence
+from rockjack.signals import Command, Outputs
 from rockjack_hal.interfaces import Clock
+from rockjack_hal.mock.crew import Crew
+from rockjack_hal.mock.fixtures import Numbers
 from rockjack_hal.mock.plant import Plant
 from rockjack_hil.ads1115 import Ads1115
 from rockjack_hil.i2c import EmulatedBus
@@ -41,6 +45,7 @@ class Bench:
             },
         )
         self.plant = Plant(rig, clock)
+        self._clock, self._crew = clock, Crew(self.plant, unattended=True)
         self.bus = EmulatedBus()
         self.chips: dict[int, Ads1115] = {}
         self.pins = MockFactory(pin_class=_WatchedPin)
@@ -52,8 +57,11 @@ class Bench:
             self._wired[address, _PLUS_PIN[channel.source.mux]] = channel
             self.chips[address] = Ads1115(partial(self._volts, address), clock.now)
         self.bus.devices.update(self.chips)
-        numbers = (rig.pins.pump, rig.pins.release, rig.pins.heartbeat, rig.pins.stop)
-        self._pump, self._release, self._heartbeat, self._stop = map(self.pins.pin, numbers)
+        assert rig.pins is not None
+        self._wires = {
+            n: self.pins.pin(pin) for n, pin in asdict(rig.pins).items() if pin is not None
+        }
+        self._stop = self._wires["stop"]
 
     def press_stop(self, down: bool = True) -> None:
         """The button is normally closed to ground. Release it once the driver has the pin."""
@@ -72,8 +80,17 @@ class Bench:
         return self._random.gauss(first + part * (second - first), _NOISE)
 
     def _pin_changed(self, pin: MockPin) -> None:
-        beat = pin is self._heartbeat
-        self.plant.command(bool(self._pump.state), bool(self._release.state), beat)
+        wires = self._wires
+        names = ("pump", "release", "cell_pump", "cell_release", "heater")
+        levels = {name: bool(wires[name].state) for name in names if name in wires}
+        beats = {"lease": "heartbeat", "heater_lease": "heater_heartbeat"}
+        self.plant.command(Outputs(**levels, **{k: pin is wires.get(v) for k, v in beats.items()}))
+
+    def mount(self, rig: Rig, plan: Numbers, zeros: dict[str, float]) -> None:
+        self.plant.mount(rig, plan, zeros)
+
+    def attend(self, sequence: Sequence) -> Command | None:
+        return self._crew.attend(sequence, self._clock.now())
 
 
 @contextmanager

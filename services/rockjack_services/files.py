@@ -1,18 +1,21 @@
 """Reads a user's plan and rig files, and prepares a plan to run."""
 
 import stat
-from importlib import resources
 from pathlib import Path
 
 import msgspec
 
-from rockjack import encoding, schema
+from rockjack import encoding, schema, stages
 from rockjack.compiler import compile_plan
 from rockjack.errors import InputError, about
-from rockjack.plan import AnyPlan, parse_plan
-from rockjack.rig import Rig
+from rockjack.methods import METHODS
+from rockjack.plan import parse_plan
 from rockjack.rig_file import parse_rig
-from rockjack_services.protocol import Job
+from rockjack.sections import AnyPlan
+from rockjack_hal.mock.rigs import rig_text
+from rockjack_services.protocol import Job, RigFile
+
+_MAX_STAGES = 1 << 20
 
 
 def read_text(path: Path, limit: int = schema.MAX_BYTES, exact: bool = True) -> str:
@@ -29,27 +32,43 @@ def read_text(path: Path, limit: int = schema.MAX_BYTES, exact: bool = True) -> 
     return encoding.decode(data, exact)
 
 
+def stages_path(plan: Path) -> Path:
+    return plan.with_suffix(".stages.json")
+
+
 def load_plan(path: Path) -> tuple[AnyPlan, str]:
+    """With the stages that have been taken for it."""
     with about(path):
         text = read_text(path)
-        return parse_plan(text), text
+        plan = parse_plan(text)
+    if METHODS[plan.method].stages and (beside := stages_path(path)).exists():
+        with about(beside):
+            plan = msgspec.structs.replace(
+                plan, stages=stages.decode(read_text(beside, _MAX_STAGES))
+            )
+    return plan, text
 
 
-def load_rig(path: Path | None) -> tuple[Rig, str]:
-    """The rig in a file or, with no file, the simulated one."""
-    if path is None:
-        text = resources.files("rockjack_hal.mock").joinpath("rig.toml").read_text("utf-8")
-        return parse_rig(text), text
+def load_rig(path: Path) -> RigFile:
     with about(path):
         text = read_text(path)
-        return parse_rig(text), text
+        return RigFile(parse_rig(text), text)
 
 
-def make_job(text: str, rig: Rig) -> Job:
-    plan = parse_plan(text)
-    return Job(plan.name, plan.method, text, msgspec.to_builtins(plan), compile_plan(plan, rig))
+def simulated_rig(plan: AnyPlan | None) -> RigFile:
+    text = rig_text(msgspec.to_builtins(plan))
+    with about("the simulated rig"):
+        return RigFile(parse_rig(text), text)
 
 
-def load_job(path: Path, rig: Rig) -> Job:
+def make_job(plan: AnyPlan, text: str, rig: RigFile | None) -> Job:
+    """With no rig, on one that is simulated to suit the plan."""
+    rig = rig or simulated_rig(plan)
+    program = compile_plan(plan, rig.rig)
+    return Job(plan.name, plan.method, text, msgspec.to_builtins(plan), program, rig)
+
+
+def load_job(path: Path, rig: RigFile | None) -> Job:
+    plan, text = load_plan(path)
     with about(path):
-        return make_job(read_text(path), rig)
+        return make_job(plan, text, rig)

@@ -9,6 +9,11 @@ from rockjack.signals import Command, Event
 from rockjack.steps import Program
 
 
+class RigFile(Struct, frozen=True):
+    rig: Rig
+    text: str
+
+
 class Job(Struct, frozen=True):
     """A test, ready to run."""
 
@@ -17,13 +22,13 @@ class Job(Struct, frozen=True):
     plan_text: str
     plan: dict[str, Any]  # in internal units; only the mock plant reads it
     program: Program
+    rig: RigFile  # a simulated box is rigged anew for each plan
 
 
 class Setup(Struct, frozen=True, kw_only=True):
     """What an acquisition process is started with."""
 
-    rig: Rig
-    rig_text: str
+    rig: RigFile
     socket: str
     simulated: bool
     speed: float | None = 1.0  # None is as fast as it will go
@@ -59,6 +64,11 @@ class Status(Struct, frozen=True, kw_only=True):
     label: str | None = None
     phase: str | None = None
     setpoint: float | None = None
+    confining_setpoint: float | None = None
+    temperature_setpoint: float | None = None
+    prompt: str | None = None
+    creep_rate: float | None = None
+    creep_stage: str | None = None
     time_left: float | None = None
     elapsed: float | None = None
     alarm: str | None = None

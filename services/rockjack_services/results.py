@@ -9,9 +9,10 @@ from pathlib import Path
 import msgspec
 
 from rockjack.errors import InputError, about
-from rockjack.plan import AnyPlan, parse_plan
+from rockjack.plan import parse_plan
 from rockjack.reduction import reduce
 from rockjack.results import Reduction
+from rockjack.sections import AnyPlan, Stage
 from rockjack.signals import EventKind, Outcome
 from rockjack_services.store.arrays import table_of
 from rockjack_services.store.reader import Record, open_record
@@ -37,6 +38,8 @@ def reduce_record(record: Record, plan: AnyPlan | None = None) -> RunResult:
             plan = parse_plan(record.meta["plan"])
     elif plan.method != method:
         raise InputError(f"the plan is for {plan.method}, but the record is of a {method} test.")
+    stages = msgspec.json.decode(record.meta["stages"], type=tuple[Stage, ...])
+    plan = msgspec.structs.replace(plan, stages=stages)
     return _with_history(record, reduce(table_of(record), plan))
 
 
@@ -48,11 +51,14 @@ def _with_history(record: Record, reduction: Reduction) -> RunResult:
         simulated=record.meta["simulated"] == "true",
         outcome=outcome,
     )
-    for trip in record.events(EventKind.TRIP):
+    raised = record.events(EventKind.ALARM) + record.events(EventKind.TRIP)
+    for trip in {event.code: event for event in reversed(raised)}.values():
         # Where the readings show the same thing, their finding has the clause; ours has the mend.
         same = [finding for finding in result.findings if finding.code == trip.code]
         result.findings = [finding for finding in result.findings if finding not in same]
         result.find(trip.code, same[0].clause if same else "", trip.message)
+    for timeout in record.events(EventKind.TIMEOUT)[:1]:
+        result.find("condition-not-met", "", timeout.message)
     if lags := record.events(EventKind.LAG):
         message = f"{lags[0].message} {len(lags)} ramp(s) ran slower than planned."
         result.find("slow-ramp", "", message)

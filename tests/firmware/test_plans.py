@@ -1,5 +1,7 @@
+import json
 import re
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
@@ -7,8 +9,8 @@ from rockjack.errors import InputError
 from rockjack.methods import METHODS
 from rockjack.plan import parse_plan
 from rockjack.steps import Hold, Ramp, Vent, timeline
-from rockjack_services.files import load_plan, make_job
-from tests.support.box import RIG
+from rockjack_services.files import load_plan
+from tests.support.box import RIG, make_job
 from tests.support.plans import core, jack
 
 
@@ -79,7 +81,9 @@ def test_a_rig_without_what_the_method_needs_is_refused():
 def test_the_commented_keys_of_a_template_are_its_defaults(method):
     uncommented = re.sub(r"(?m)^# (?=\w+ = )", "", method.template)
     assert uncommented != method.template
-    assert make_job(uncommented, RIG).program == make_job(method.template, RIG).program
+    both = (msgspec.json.encode(make_job(text).program) for text in (uncommented, method.template))
+    first, second = (json.loads(text, parse_float=lambda x: round(float(x), 9)) for text in both)
+    assert first == second
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])

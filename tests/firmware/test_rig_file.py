@@ -23,7 +23,7 @@ from tests.support.box import RIG, RIG_TEXT
         ('"80 MPa"', '"80 mm"', "not a unit of pressure"),
         ('"13 mm"', '"0 mm"', "from low to high"),
         ("channels.pressure", "channels.line", "add .channels.pressure"),
-        ("channels.near", 'channels."a/#"', "lower-case letters"),
+        ("channels.near", 'channels."a/#"', "cannot name a channel"),
     ],
 )
 def test_a_bad_rig_is_refused_by_name(old, new, words):

@@ -85,7 +85,7 @@ def test_overtravel_vents(box):
 
 def test_tilting_platens_vent(box):
     box.start(plans.short_jack({"modulus": "1 GPa"}))
-    box.plant.fixture.tilt = 0.2
+    box.plant.fixture.tilt(0.2)
     pattern = r"near is 0\.5\d mm ahead of far \(limit 0.50\). Vented. Move the jack"
     assert_trips(box, Cause.MISALIGNMENT, VENTED, pattern, within=100)
 
@@ -175,7 +175,7 @@ def test_one_bad_sample_stops_the_pump_for_that_tick_only(box, channel, value):
 
 def test_a_sensor_that_the_test_does_not_use_may_fail(box):
     in_ramp(box)
-    box.mock.forced["load"] = Fault.NO_ANSWER
+    box.mock.forced["temperature_air"] = Fault.NO_ANSWER
     assert box.finish().outcome == "completed"
 
 

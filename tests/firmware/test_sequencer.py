@@ -5,10 +5,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from rockjack import heart, sequencer
+from rockjack import heart
+from rockjack.sequence import time_left
 from rockjack.signals import Fault, Outputs, calibrate
+from rockjack.state import State
 from tests.support import plans
-from tests.support.box import RIG, Box, codes
+from tests.support.box import Box, codes
 
 
 def test_a_pause_keeps_the_pressure_and_the_time_left(box):
@@ -16,7 +18,7 @@ def test_a_pause_keeps_the_pressure_and_the_time_left(box):
     box.run_to_step("peak")
     box.run_for(20)
     box.command("pause")
-    left = sequencer.time_left(box.state.sequence)
+    left = time_left(box.state.sequence)
     assert left == pytest.approx(40, abs=0.3)
     box.run_for(600)
     assert box.pressure == pytest.approx(20, abs=0.1)
@@ -156,17 +158,17 @@ def test_one_test_follows_another(box):
 def test_a_tick_is_pure_and_its_state_survives_json(box):
     box.start(plans.short_jack())
     box.run_to(5)
-    state = box.state
+    state, rig = box.state, box.recorder.job.rig.rig
     for _ in range(200):
         box.clock.sleep(0.02)
-        readings = calibrate(RIG, box.mock.read(quiet=False), False)
+        readings = calibrate(rig, box.mock.read(quiet=False), False)
         before = deepcopy(state)
-        restored = msgspec.json.decode(msgspec.json.encode(state), type=heart.State)
-        result = heart.tick(RIG, state, readings, box.clock.now())
+        restored = msgspec.json.decode(msgspec.json.encode(state), type=State)
+        result = heart.tick(rig, state, readings, box.clock.now())
         assert state == before
-        assert heart.tick(RIG, restored, readings, box.clock.now()) == result
+        assert heart.tick(rig, restored, readings, box.clock.now()) == result
         state = result.state
-        box.mock.drive(result.outputs.pump, result.outputs.release, result.outputs.lease)
+        box.mock.drive(result.outputs)
     assert box.pressure > 6
 
 

@@ -3,6 +3,7 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
 from rockjack.rig import Pins
+from rockjack.signals import Outputs
 from rockjack_hal.drivers.gpio import GpioSwitches
 
 PINS = Pins(pump=17, release=27, heartbeat=22, stop=23, inlet=24)
@@ -37,15 +38,15 @@ def test_no_output_blips_as_it_is_claimed(pin, switches):
 
 
 def test_the_inlet_valve_opens_with_the_pump(pin, switches):
-    switches.drive(pump=True, release=False, beat=True)
+    switches.drive(Outputs(pump=True, lease=True))
     assert [pin(number).state for number in (17, 24, 27)] == [True, True, False]
-    switches.drive(pump=False, release=True, beat=True)
+    switches.drive(Outputs(release=True, lease=True))
     assert [pin(number).state for number in (17, 24, 27)] == [False, False, True]
 
 
 def test_the_heartbeat_moves_only_with_a_tick_and_rests_low(pin, switches):
     for beat in (True, True, True, False, False):
-        switches.drive(pump=False, release=False, beat=beat)
+        switches.drive(Outputs(lease=beat))
     assert history(pin(22)) == [False, True, False, True, False]
     assert pin(22).frequency is None
 
@@ -63,6 +64,6 @@ def test_a_stop_input_with_no_wire_reads_as_pressed(pin):
 
 
 def test_closing_turns_everything_off(pin, switches):
-    switches.drive(pump=True, release=True, beat=True)
+    switches.drive(Outputs(pump=True, release=True, lease=True))
     switches.close()
     assert [history(pin(number))[-1] for number in (17, 27, 22, 24)] == [False] * 4

@@ -16,7 +16,7 @@ from tests.support.box import RIG, Box
 def wired(tmp_path):
     clock = VirtualClock()
     with virtual_bench(RIG, clock) as bench:
-        hardware = replace(real_hardware(bench.rig, clock), mount=bench.plant.mount)
+        hardware = replace(real_hardware(bench.rig, clock), site=bench)
         bench.press_stop(False)
         box = Box(tmp_path, bench.rig, hardware, bench.plant)
         box.bench = bench

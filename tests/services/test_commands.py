@@ -8,7 +8,7 @@ from rockjack.errors import InputError
 from rockjack.signals import Command, Verb
 from rockjack_services.gateway.commands import Gate, Incoming
 from tests.support import plans
-from tests.support.box import RIG
+from tests.support.box import RIG_FILE
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def admit(tmp_path):
     (tmp_path / "plans/good.toml").write_text(plans.jack())
     (tmp_path / "plans/big.toml").write_text(plans.jack(max_pressure="90 MPa"))
     (tmp_path / "outside.toml").write_text(plans.jack())
-    gate = Gate(tmp_path / "plans", RIG)
+    gate = Gate(tmp_path / "plans", RIG_FILE)
 
     def admit(payload, name=None, now=100.0):
         if isinstance(payload, dict):

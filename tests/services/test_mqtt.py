@@ -28,7 +28,7 @@ def test_mosquitto_pub_starts_a_test_and_mosquitto_sub_sees_it(tmp_path):
     with running_demo(tmp_path, speed=100) as demo:
         assert f"Mosquitto on 127.0.0.1:{demo.port}" in demo.welcome
         at = ["-h", "127.0.0.1", "-p", str(demo.port)]
-        topics = ["-t", "rockjack/demo/reading/load", "-t", "rockjack/demo/result"]
+        topics = ["-t", "rockjack/demo/reading/pressure", "-t", "rockjack/demo/result"]
         watch = ["mosquitto_sub", *at, "-v", "-W", str(PATIENCE), *topics]
         with subprocess.Popen(watch, stdout=subprocess.PIPE, text=True) as watcher:
             watcher.stdout.readline()
@@ -36,12 +36,12 @@ def test_mosquitto_pub_starts_a_test_and_mosquitto_sub_sees_it(tmp_path):
             subprocess.run(
                 ["mosquitto_pub", *at, "-t", "rockjack/demo/cmd", "-m", start], check=True
             )
-            loads = []
+            pressures = []
             while (line := watcher.stdout.readline()).startswith("rockjack/demo/reading"):
-                loads.append(float(line.split()[1]))
+                pressures.append(float(line.split()[1]))
             watcher.terminate()
         result = json.loads(line.split(" ", 1)[1])
-        assert max(loads) > 150
+        assert max(pressures) > 15
         assert result["outcome"] == "completed"
         assert result["results"]["strength"]["value"] == pytest.approx(120, rel=0.01)
 
@@ -175,3 +175,17 @@ def test_ending_the_demo_ends_the_record_and_the_next_demo_shows_it(tmp_path):
     assert [path.name for path in (tmp_path / "records").glob("0*")] == [f"{test}.rockjack"]
     with running_demo(tmp_path) as demo:
         assert demo.listener.wait("result")["test"] == test
+
+
+def test_stages_prompts_and_typed_readings_go_over_mqtt(tmp_path):
+    portable = plans.flatjack() + '[operation]\nportable_gauges = ["B"]'
+    with running_demo(tmp_path, plans={"fj": portable}) as demo:
+        listener, stage = demo.listener, {"plan": "fj", "stage": "before-cut"}
+        assert "no reading of B" in listener.command("stage", **stage)["error"]
+        for _ in range(2):
+            assert listener.command("stage", id="zero", **stage, readings={"B": "500 mm"})["ok"]
+        assert len(json.loads((tmp_path / "plans/fj.stages.json").read_text())["stages"]) == 1
+        listener.command("start", plan="fj")
+        assert listener.state(phase="wait")["prompt"] == "Read B, and type each in."
+        assert listener.send("cmd/reading", "B = 499.8 mm")["ok"]
+        assert float(listener.wait("reading/B")) == pytest.approx(-0.2, abs=0.05)

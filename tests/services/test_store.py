@@ -15,7 +15,7 @@ from rockjack_services.store import folder
 from rockjack_services.store.reader import open_record
 from rockjack_services.store.writer import RecordWriter
 from tests.support import plans
-from tests.support.box import RIG_TEXT, codes
+from tests.support.box import codes
 
 
 def query(path, sql):
@@ -34,7 +34,7 @@ def test_a_finished_record_is_one_file_with_everything_in_it(box):
     assert query(box.path, "PRAGMA journal_mode") == [("delete",)]
     assert query(box.path, "PRAGMA user_version") == [(1,)]
     with open_record(box.path) as record:
-        assert (record.meta["plan"], record.meta["rig"]) == (plan, RIG_TEXT)
+        assert (record.meta["plan"], record.meta["rig"]) == (plan, box.recorder.job.rig.text)
         assert [event.message for event in record.events("note")] == [note]
         assert [sample.seq for sample in record.samples()] == list(range(1, len(box.trace) + 1))
     # 20 MPa is 1.5 V on this rig, which is 8000 counts.

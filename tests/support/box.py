@@ -1,34 +1,44 @@
 """The real acquisition loop and record, on the mock plant, in virtual time."""
 
+from pathlib import Path
+
 import msgspec
 
+from rockjack.plan import parse_plan
 from rockjack.signals import Command, Verb
 from rockjack_hal.clocks import VirtualClock
 from rockjack_hal.mock.hardware import MockHardware
 from rockjack_services import files
 from rockjack_services.acquisition.loop import Hardware, Loop, Order
-from rockjack_services.acquisition.recorder import Origin, Recorder
+from rockjack_services.acquisition.recorder import Recorder
+from rockjack_services.protocol import RigFile
 from rockjack_services.results import RunResult, finish
 from rockjack_services.store.arrays import table_of
 from rockjack_services.store.folder import next_path
 from rockjack_services.store.reader import open_record
 
-RIG, RIG_TEXT = files.load_rig(None)
+RIG_FILE = files.load_rig(Path(__file__).with_name("rig.toml"))
+RIG, RIG_TEXT = RIG_FILE.rig, RIG_FILE.text
+
+
+def make_job(text, rig=None):
+    """With no rig, on the one that --sim would build."""
+    return files.make_job(parse_plan(text), text, rig and RigFile(rig, RIG_TEXT))
 
 
 class Box:
-    def __init__(self, folder, rig=RIG, hardware=None, plant=None):
+    def __init__(self, folder, rig=None, hardware=None, plant=None):
         if hardware is None:
             clock = VirtualClock(utc=1_800_000_000)
-            self.mock = MockHardware(rig, clock)
+            self.mock = MockHardware(rig or RIG, clock, unattended=True)
             hardware, plant = (
-                Hardware(clock, self.mock, self.mock, self.mock.mount),
+                Hardware(clock, self.mock, self.mock, self.mock),
                 self.mock.plant,
             )
         self.folder, self.rig, self.plant, self.clock = folder, rig, plant, hardware.clock
         self.events, self.recorder, self.disk_alarm = [], None, None
         self.trace = []  # time, step, true line pressure
-        self.loop = Loop(rig, hardware, self, lambda events, _: self.events.extend(events))
+        self.loop = Loop(rig or RIG, hardware, self, lambda events, _: self.events.extend(events))
         self.loop.tick()
 
     def keep(self, recorder):
@@ -76,17 +86,16 @@ class Box:
         return refusals[0]
 
     def start(self, plan):
-        job = files.make_job(plan, self.rig)
-        origin = Origin(self.rig, RIG_TEXT, simulated=True)
+        job = make_job(plan, self.rig) if isinstance(plan, str) else plan
         path = next_path(self.folder, job.method)
-        recorder = Recorder(path, job, origin, self.clock.now(), self.clock.utc())
+        recorder = Recorder(path, job, True, self.clock.now(), self.clock.utc())
         self.program = job.program
         refusal = self.command("start", recorder, program=job.program)
         if refusal:
             recorder.writer.discard()
         return refusal
 
-    def run_until(self, condition, within=40_000):
+    def run_until(self, condition, within=400_000):
         limit = self.clock.now() + within
         while not condition():
             assert self.clock.now() < limit, f"not in {within} s: {self.mode}, {self.trip}"

@@ -36,3 +36,50 @@ def core(simulation=None, geometry=None, **loading):
         loading={"seating_time": "5 s"} | loading,
         simulation=simulation or {},
     )
+
+
+ACROSS = """
+[[geometry.gauges]]
+name = "A"
+distance = "150 mm"
+[[geometry.gauges]]
+name = "B"
+distance = "250 mm"
+"""
+
+
+def flatjack(simulation=None, gauges=ACROSS, rock=None, geometry=None, **loading):
+    """Brief, unless keys of [loading] say otherwise."""
+    brief = {"max_pressure": "12 MPa", "more_cycles": 0, "step_hold": "3 s", "rate": "0.3 MPa/s"}
+    slot = {"jack_width": "600 mm", "slot_length": "660 mm", "slot_width": "40 mm"}
+    text = plan_text(
+        "flatjack",
+        rock={"poisson": 0.25, "parallel_stress": "0 MPa"} if rock is None else rock,
+        geometry=slot | (geometry or {}),
+        loading=brief | {"peak_hold": "20 s", "zero_hold": "20 s"} | loading,
+        simulation=simulation or {},
+    )
+    return text + gauges
+
+
+def plate(simulation=None, geometry=None, **loading):
+    brief = {"design_load": "1000 kN", "cycles": [0.5, 1.0], "steps": 2, "step_time": "5 s"}
+    return plan_text(
+        "rigid-plate",
+        rock={"poisson": 0.2},
+        geometry={"plate_diameter": "500 mm"} | (geometry or {}),
+        loading=brief | {"rate": "0.6 MPa/s"} | loading,
+        simulation=simulation or {},
+    )
+
+
+def anchor(name, depth, more=""):
+    return f'[[geometry.anchors]]\nname = "{name}"\ndepth = "{depth} mm"\n{more}\n'
+
+
+def custom(steps, simulation=None, **tables):
+    """`steps` is the TOML of a list of inline tables, without its brackets."""
+    return f"steps = [{steps}]\n" + plan_text("custom", simulation=simulation or {}, **tables)
+
+
+BY_HAND = "[operation]\nhand_pump = true\n"

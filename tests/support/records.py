@@ -77,3 +77,88 @@ def core_table(
     }
     kinds = dict.fromkeys(channels, Kind.LENGTH) | {"load": Kind.FORCE}
     return Table(channels, kinds, np.arange(rows + 3) * seconds / (rows - 1))
+
+
+def table_of(time=None, **columns):
+    def kind(name):
+        known = {"pressure": Kind.PRESSURE, "confining": Kind.PRESSURE, "load": Kind.FORCE}
+        return Kind.TEMPERATURE if name.startswith("temp") else known.get(name, Kind.LENGTH)
+
+    size = len(next(iter(columns.values())))
+    time = np.arange(size) * 10.0 if time is None else time
+    return Table(columns, {name: kind(name) for name in columns}, time)
+
+
+def crack_opening(y, half, poisson):
+    """One side of a pressurised crack in a plate (Westergaard), for unit pressure and modulus."""
+    root = np.hypot(y, half)
+    return 2 * root - (1 + poisson) * y**2 / root - (1 - poisson) * y
+
+
+def flatjack_table(
+    stress=8.0,
+    modulus=20_000.0,
+    poisson=0.25,
+    jack=300.0,
+    slot=330.0,
+    pins=(150.0, 250.0),
+    peaks=(12, 12, 12),
+    seed=1,
+    **sampling,
+):
+    """A thin slot, in elastic rock."""
+    pressure, _ = staircase(peaks, seat=0.0, steps=12, **{"per_ramp": 2} | sampling)
+    random = np.random.default_rng(seed)
+    gauges = {
+        name: random.normal(
+            2
+            * (
+                pressure * crack_opening(y, jack, poisson)
+                - stress * crack_opening(y, slot, poisson)
+            )
+            / modulus,
+            0.0003,
+        )
+        for name, y in zip("AB", pins, strict=True)
+    }
+    return table_of(pressure=random.normal(pressure, 0.005), **gauges)
+
+
+def settlement_at(depth, radius, poisson):
+    """Under a rigid plate, for unit load and modulus: Boussinesq, summed over the contact."""
+    r = radius * np.sin((np.arange(2000) + 0.5) / 2000 * np.pi / 2)
+    distance = np.hypot(r, depth)
+    point = (1 + poisson) / (2 * np.pi * distance) * (2 * (1 - poisson) + (depth / distance) ** 2)
+    return float(np.sum(point * r / radius) * np.pi / 2 / 2000)
+
+
+def plate_table(
+    modulus=10_000.0, radius=250.0, poisson=0.2, depths=(), toe=0.0, seed=1, **sampling
+):
+    """Five cycles to 3000 kN. Unloading is 1.25 times as stiff as loading."""
+    load, _ = staircase([500e3, 1000e3, 1500e3, 2250e3, 3000e3], seat=0.0, **sampling)
+    change = np.diff(load, prepend=0)
+    response = (
+        np.cumsum(np.where(change > 0, change, change / 1.25)) + np.minimum(load, toe)
+    ) / modulus
+    random = np.random.default_rng(seed)
+    places = {f"plate_{n}": 0.0 for n in (1, 2, 3)} | {f"z{round(d)}": d for d in depths}
+    gauges = {
+        name: random.normal(response * settlement_at(depth, radius, poisson), 0.0003)
+        for name, depth in places.items()
+    }
+    return table_of(load=random.normal(load, 500), **gauges)
+
+
+def creep_table(days=10.0, swing=0.0, tertiary=0.0, logged=False, every=60.0, seed=1):
+    """Burgers: 0.1 mm delayed over a time constant of 5 h, and 0.002 mm a day."""
+    time = np.arange(0, days * 86400, every)
+    warmth = np.sin(2 * np.pi * time / 86400 + seed) * (1 + 0.05 * np.sin(time / 4e5))
+    creep = 0.1 * (1 - np.exp(-time / 18_000)) + 0.002 * time / 86400
+    creep += tertiary * (time / time[-1]) ** 8 + swing * warmth
+    random = np.random.default_rng(seed)
+    columns = {
+        "pressure": random.normal(20, 0.01, time.size),
+        "gauge": random.normal(creep, 0.0003),
+    }
+    return table_of(time, **columns | ({"temperature": 12 + 6 * warmth} if logged else {}))

@@ -4,18 +4,23 @@ import pytest
 
 from tests.support.cli import as_json, assert_case
 
-CASES = sorted((Path(__file__).parents[1] / "cases").iterdir())
+CASES = sorted(path.parent for path in Path(__file__).parents[1].glob("cases/*/expected.json"))
 
 
-def reduced(folder, record="record.csv"):
-    return as_json("reduce", folder / record, "--plan", folder / "plan.toml")
+def reduced(folder):
+    (record,) = (path for path in folder.glob("record.*") if path.suffix != ".tdms")
+    if not (folder / "plan.toml").exists():
+        return as_json("envelope", record)
+    return as_json("reduce", record, "--plan", folder / "plan.toml")
 
 
 @pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
 def test_a_computed_record_gives_its_known_answers(folder):
-    assert_case(folder, reduced(folder))
+    result = reduced(folder)
+    assert_case(folder, result)
+    assert all(found["u95"] > 0 and found["budget"] for found in result["results"].values())
 
 
-def test_a_real_core_test_gives_its_known_answers(field_data):
-    folder = field_data / "ucs-labview"
-    assert_case(folder, reduced(folder))
+@pytest.mark.parametrize("name", ["ucs-labview", "plate-a96", "triaxial-zigong"])
+def test_a_real_record_gives_its_known_answers(field_data, name):
+    assert_case(field_data / name, reduced(field_data / name))

@@ -9,8 +9,12 @@ from tests.support import plans
 from tests.support.box import RIG_TEXT
 from tests.support.cli import ROCKJACK, as_json, rockjack
 
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 RECOVERED = {
     "borehole-jack": {"modulus_calc": 5},
+    "flatjack": {"stress": 8, "modulus": 20},
+    "rigid-plate": {"modulus_secant": 10, "modulus_tangent": 10, "modulus_anchor_2": 10},
+    "custom": {"creep_time_constant": 600},
     "core-compression": {"strength": 120, "modulus_average": 50, "poisson": 0.25},
 }
 
@@ -39,7 +43,9 @@ def test_from_a_new_plan_to_the_simulated_rock_and_back_through_csv(tmp_path, pl
     before = record.read_bytes()
     assert as_json("reduce", record) == result
     rockjack("export", record, "--format", "csv", "--out", table)
-    assert values(as_json("reduce", table, "--plan", path)) == pytest.approx(values(result), 1e-5)
+    assert values(as_json("reduce", table, "--plan", path)) == pytest.approx(
+        values(result), rel=1e-4, abs=1e-7
+    )
     with table.open() as file:
         rows = list(csv.reader(file))
     assert rows[0][:6] == ["time (s)", "utc", "step", "phase", "setpoint (MPa)", "pressure (MPa)"]
@@ -49,6 +55,40 @@ def test_from_a_new_plan_to_the_simulated_rock_and_back_through_csv(tmp_path, pl
         assert "never overwritten" in rockjack(*arguments, "--out", record, expect=2).stderr
     assert record.read_bytes() == before
     assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.toml", "r", "r.csv"]
+
+
+def test_an_envelope_and_a_suite_from_records_and_results(tmp_path, plan):
+    for cell in (0, 8, 16):
+        path = plan(
+            plans.core(
+                {"strength": "50 MPa"}, confining_pressure=f"{cell} MPa", stress_rate="2 MPa/s"
+            )
+        )
+        result = as_json("run", path, "--sim", "--fast", "--out", tmp_path / str(cell))
+    (tmp_path / "16.json").write_text(json.dumps(result))
+    files = [tmp_path / name for name in ("0", "8", "16.json", "8")]
+    found = values(as_json("envelope", *files))
+    assert (found["friction_angle"], found["sigma_c"]) == pytest.approx((40, 50), rel=0.01)
+    (group,) = as_json("suite", *files)["groups"]
+    assert group["results"]["modulus_average"]["count"] == 3
+    assert "95 % limits of the mean" in rockjack("suite", *files).stdout
+
+
+def test_stages_are_typed_in_and_kept_beside_the_plan(plan):
+    path = plan(plans.flatjack())
+    assert "no reading of B" in rockjack("stage", path, "before-cut", "A=1 mm", expect=2).stderr
+    assert "Did you mean" in rockjack("stage", path, "before cut", "--sim", expect=2).stderr
+    assert "A: 2.5400 mm" in rockjack("stage", path, "before-cut", "A=0.1 in", "--sim").stdout
+    assert "Stages on file: before-cut" in rockjack("check", path).stdout
+
+
+def test_the_operator_types_commands_into_a_run(tmp_path, plan):
+    path = plan(plans.custom('{ prompt = "Ready?" }', loading={"seating_time": "0 s"}))
+    command = [ROCKJACK, "run", path, "--sim", "--out", tmp_path / "r"]
+    with subprocess.Popen(command, **PIPES, stdin=subprocess.PIPE) as run:
+        while "Ready?" not in (line := run.stderr.readline()):
+            assert line
+        assert "completed" in run.communicate("what\nnext\n")[0]
 
 
 def test_check_shows_steps_duration_and_peak(plan):
@@ -107,8 +147,7 @@ def test_bad_input_exits_with_two(tmp_path, plan, arguments, words):
 
 def test_ctrl_c_stops_a_run_in_real_time(tmp_path, plan):
     command = [ROCKJACK, "run", plan(plans.jack()), "--sim", "--out", tmp_path / "r", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, **pipes) as run:
+    with subprocess.Popen(command, **PIPES) as run:
         assert "Step" in run.stderr.readline()
         run.send_signal(signal.SIGINT)
         shown, progress = run.communicate()

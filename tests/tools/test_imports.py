@@ -3,10 +3,14 @@ import pytest
 
 from rockjack.errors import InputError
 from rockjack.kinds import Kind
+from rockjack.methods.method import Role
 from rockjack.sections import Column, Import
 from rockjack_tools.imports.delimited import read_table
+from rockjack_tools.imports.headings import Wanted
 
-KINDS = {"load": (Kind.FORCE,), "axial_1": (Kind.LENGTH, Kind.STRAIN)}
+WANTED = Wanted(
+    (Role("load", (Kind.FORCE,)), Role("axial_N", (Kind.LENGTH, Kind.STRAIN))), (("load",),)
+)
 HEAD = "time (s),load (kN),axial_1 (mm)\n"
 CLEAN = HEAD + "0,0.5,0.01\n30,1200.25,0.125\n60,20,0.3\n"
 
@@ -16,7 +20,7 @@ def read(tmp_path):
     def read(content, **options):
         path = tmp_path / "log.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(path, Import(**options), KINDS.get, ["load"])
+        return read_table(path, Import(**options), WANTED)
 
     return read
 

@@ -15,8 +15,9 @@ _AT_LEVEL = 0.015  # of a cycle's height
 
 @dataclass(frozen=True)
 class Span:
-    """The rows of one cycle. It rests at its peak from `top` to `leave`, and low from `end`."""
+    """The rows of one cycle. It rests low until `start`, high from `top` to `leave`, then low."""
 
+    rest_from: int
     start: int
     top: int
     leave: int
@@ -40,7 +41,7 @@ def find_cycles(load: Array) -> list[Span]:
     if smallest <= 0:
         return []
     turns = _turning_points(load, floor, smallest)
-    spans = []
+    spans, since = [], 0
     for place in range(1, len(turns) - 1, 2):
         before, top, after = turns[place - 1 : place + 2]
         following = turns[place + 2] if place + 2 < len(turns) else load.size - 1
@@ -48,15 +49,16 @@ def find_cycles(load: Array) -> list[Span]:
         height = peak - float(load[before])
         near = min(max(_AT_LEVEL * (peak - floor), 6 * jitter), height / 4)
         high = before + np.flatnonzero(load[before : after + 1] >= peak - near)
-        start = before + np.flatnonzero(load[before : high[0]] <= load[before] + near)[-1]
+        waiting = np.flatnonzero(load[since : high[0]] <= load[before] + near) + since
+        start = waiting[-1]
         # A test that ends by venting dips below its last hold; that dip is not the hold.
         low = high[-1] + np.flatnonzero(
             load[high[-1] : following + 1] <= max(load[after], min(load[start], load[0])) + near
         )
         complete = float(load[after]) - floor <= _COMPLETE * (peak - floor)
-        spans.append(
-            Span(int(start), int(high[0]), int(high[-1]), int(low[0]), int(low[-1]), peak, complete)
-        )
+        rows = [int(row) for row in (waiting[0], start, high[0], high[-1], low[0], low[-1])]
+        spans.append(Span(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], peak, complete))
+        since = min(rows[4], after)
     return spans
 
 
@@ -79,32 +81,3 @@ def _turning_points(load: Array, floor: float, smallest: float) -> list[int]:
         )
         row += int(np.argmax(rest[: falls[0] if falls.size else None]))
         turns.append(row)
-
-
-@dataclass(frozen=True)
-class Rest:
-    """A stay at the peak or the foot of a cycle."""
-
-    cycle: int  # counted from 1
-    at_peak: bool
-    first: int
-    last: int
-    duration: float
-
-
-def find_rests(spans: list[Span], time: Array) -> list[Rest]:
-    rests = []
-    for number, span in enumerate(spans, start=1):
-        ends = [(True, span.top, span.leave)]
-        if span.complete:
-            ends.append((False, span.end, span.rest_until))
-        for at_peak, first, last in ends:
-            rests.append(Rest(number, at_peak, first, last, float(time[last] - time[first])))
-    return rests
-
-
-def steady_rows(rest: Rest, load: Array) -> np.ndarray:
-    """The rows of a rest without the ends of the ramps that lead to it and from it."""
-    rows = np.arange(rest.first, rest.last + 1)
-    offset = np.abs(load[rows] - np.median(load[rows]))
-    return rows[offset <= max(3 * float(np.median(offset)), 3 * noise(load[rows]))]

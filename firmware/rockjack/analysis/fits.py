@@ -31,10 +31,10 @@ class Line:
     high: float
     r2: float
     points: int
+    freedom: int  # of `error`
 
-    @property
-    def fit(self) -> Fit:
-        return Fit(self.low, self.high, self.r2, self.points)
+    def fit(self, unit: str = "MPa", factor: float = 1.0) -> Fit:
+        return Fit(self.low * factor, self.high * factor, self.r2, self.points, unit)
 
     def at(self, load: float) -> float:
         return self.intercept + self.compliance * load
@@ -56,7 +56,16 @@ def fit_between(load: Array, deformation: Array, low: float, high: float) -> Lin
     total = float(np.sum((deformation - deformation.mean()) ** 2))
     left = float(np.sum((deformation - intercept - compliance * load) ** 2))
     r2 = max(1 - left / total, 0.0) if total > 0 else 0.0
-    return Line(compliance, intercept, error, float(load.min()), float(load.max()), r2, load.size)
+    return Line(
+        compliance,
+        intercept,
+        error,
+        float(load.min()),
+        float(load.max()),
+        r2,
+        load.size,
+        x.size - 2,
+    )
 
 
 def straight_part(load: Array, deformation: Array) -> Line | None:

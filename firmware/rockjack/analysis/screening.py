@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rockjack.kinds import Kind
 from rockjack.results import Reduction
 from rockjack.table import Array, Table
 
@@ -10,6 +11,7 @@ FEWEST_ROWS = 3
 _DENSE = 200  # rows; in a sparser record one reading can be a whole step
 _SPIKE_PART, _SPIKE_FACTOR = 0.05, 10
 _DEAD_PART = 0.02  # of the liveliest gauge's movement
+_TYPED_SPREAD = 2  # rows for each reading
 _USABLE_PART = 0.5  # of the rows that a gauge must have read
 
 
@@ -33,6 +35,7 @@ def usable_rows(table: Table, drive: str, out: Reduction) -> Table | None:
     if spikes.size:
         _find_spikes(out, drive, spikes.size)
         table = table.take(np.delete(np.arange(table.channels[drive].size), spikes))
+    table = _typed_rows(table)
     rows = table.channels[drive].size
     if rows < FEWEST_ROWS:
         out.find("too-few-points", "", f"Only {rows} readings were taken under load.")
@@ -40,13 +43,35 @@ def usable_rows(table: Table, drive: str, out: Reduction) -> Table | None:
     return table
 
 
-def sound_gauges(gauges: dict[str, Array], drive: Array, out: Reduction) -> dict[str, Array]:
-    """The gauges that follow the load, from their first reading; reversed ones turned round."""
-    whole = {}
-    for name, values in gauges.items():
-        screened = _screened(name, values, drive, out)
-        if screened is not None:
-            whole[name] = screened
+def _typed_rows(table: Table) -> Table:
+    """Where gauges were read now and then, by hand, beside a logger: only those rows."""
+    size = len(next(iter(table.channels.values())))
+    typed = []
+    for name, values in table.channels.items():
+        read = np.flatnonzero(np.isfinite(values))
+        spread = read.size >= FEWEST_ROWS and read[-1] - read[0] > _TYPED_SPREAD * read.size
+        if table.kinds[name] is Kind.LENGTH and spread and read.size < _USABLE_PART * size:
+            typed.append(read)
+    return table.take(np.unique(np.concatenate(typed))) if typed else table
+
+
+def read_gauges(
+    gauges: dict[str, Array], drive: Array, out: Reduction, keep_zero: bool = False
+) -> dict[str, Array]:
+    """The gauges that were read, without their spikes, and counted from their first reading."""
+    screened = {name: _screened(name, values, drive, out) for name, values in gauges.items()}
+    return {
+        name: values if keep_zero else values - reading_near(values, 0)
+        for name, values in screened.items()
+        if values is not None
+    }
+
+
+def sound_gauges(
+    gauges: dict[str, Array], drive: Array, out: Reduction, keep_zero: bool = False
+) -> dict[str, Array]:
+    """Of the gauges that were read, those that follow the load; reversed ones turned round."""
+    whole = read_gauges(gauges, drive, out, keep_zero)
     rising = slice(0, int(np.argmax(drive)) + 1)
     moves = {name: _movement(values[rising], drive[rising]) for name, values in whole.items()}
     liveliest = max(map(abs, moves.values()), default=0.0)
@@ -94,7 +119,7 @@ def _screened(name: str, values: Array, drive: Array, out: Reduction) -> Array |
         _find_spikes(out, name, spikes.size)
         read = np.delete(read, spikes)
     kept = np.full(values.size, np.nan)
-    kept[read] = values[read] - values[read[0]]
+    kept[read] = values[read]
     return kept
 
 

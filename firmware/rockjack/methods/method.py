@@ -1,33 +1,50 @@
 """What a test method must provide."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+from rockjack.analysis.creep import Loaded
+from rockjack.analysis.uncertainty import Errors
 from rockjack.kinds import Kind
-from rockjack.results import Reduction
+from rockjack.names import fold
+from rockjack.results import Findings, Reduction, Result
 from rockjack.rig import LINE, Rig
 from rockjack.schema import Section
-from rockjack.sections import Analysis, Plan
-from rockjack.steps import GaugePair, Step
+from rockjack.sections import Analysis, AnyPlan, Rock
+from rockjack.steps import GaugePair, Heating, Step
 from rockjack.table import Table
 
 
 @dataclass(frozen=True)
+class Requirement:
+    """What a standard asks of a sensor."""
+
+    accuracy: float
+    resolution: float
+    clause: str
+
+
+@dataclass(frozen=True)
 class Role:
-    """A channel that a method reads. A name that ends in `_N` stands for `_1`, `_2` and so on."""
+    """A channel that a method reads. In a name, `_N` stands for a number and `*` for anything."""
 
     name: str
     kinds: tuple[Kind, ...]
     gauge: bool = False  # counts from the test's zero
-    needed_live: bool = False
-    needed_in_file: bool = False
+    needed: bool = False  # to run a test
+    requirement: Requirement | None = None
 
     def matches(self, channel: str) -> bool:
         if self.name.endswith("_N"):
-            return re.fullmatch(rf"{self.name[:-2]}(_\d+)?", channel) is not None
-        return channel == self.name
+            return re.fullmatch(rf"{self.name[:-2]}(_?\d+)?", fold(channel)) is not None
+        if self.name.endswith("*"):
+            return fold(channel).startswith(self.name[:-1])
+        return fold(channel) == fold(self.name)
+
+
+AMBIENT = Role("temperature*", (Kind.TEMPERATURE,))  # any method may log it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +55,18 @@ class Schedule:
     steps: list[Step]
     peak_key: str  # the plan's key to blame for a peak beyond the rig
     closure: tuple[str, ...]
+    frame: float = 0.0
     feedback: str = LINE
     line_per_feedback: float = 1.0
     shown_per_line: float = 1.0
+    shown_unit: str = "MPa"
     collapse: float = 0.1
     pairs: tuple[GaugePair, ...] = ()
+    heating: Heating | None = None
+    zeros: dict[str, float] = field(default_factory=dict)
+
+
+SuiteChecks = Callable[[dict[str, list[Reduction]], Findings], dict[str, dict[str, Result]]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +75,26 @@ class Method:
     standard: str
     template: str
     roles: tuple[Role, ...]
+    loads: tuple[str, ...]  # a file of readings must have one of these
+    headline: tuple[str, ...]
     geometry: type[Section]
     loading: type[Section]
-    analysis: type[Analysis]
-    schedule: Callable[[Any, Any, Rig], Schedule]  # geometry, loading, rig
-    reduce: Callable[[Table, Plan[Any, Any, Any], Reduction], None]
+    schedule: Callable[[Any, Any, Rig], Schedule]  # plan, its loading, rig
+    reduce: Callable[[Table, Any, Errors, Reduction], Loaded | None]
+    rock: type[Rock] = Rock
+    analysis: type[Analysis] = Analysis
+    steps: Any = None  # the shape of [[steps]], if the method takes them
+    named_roles: Callable[[Any], tuple[Role, ...]] | None = None  # those that a plan names
+    # The 95 % bounds of the plan's numbers, in internal units, unless [uncertainty] gives others.
+    tolerances: Mapping[str, tuple[Kind | None, float]] = field(default_factory=dict)
+    stages: tuple[str, ...] = ()  # readings taken before the test; the first is the zero
+    suite: SuiteChecks | None = None  # given the tests by rock type
+    seating_checks: Callable[[Table, Any, Reduction], None] | None = None  # on the rows before zero
 
-    def role(self, channel: str) -> Role | None:
-        return next((role for role in self.roles if role.matches(channel)), None)
+    def roles_of(self, plan: AnyPlan) -> tuple[Role, ...]:
+        return (*(self.named_roles(plan) if self.named_roles else ()), *self.roles, AMBIENT)
+
+    def role(self, plan: AnyPlan, channel: str, kind: Kind | None = None) -> Role | None:
+        """`kind` chooses between roles that share a pattern."""
+        matching = [role for role in self.roles_of(plan) if role.matches(channel)]
+        return next((role for role in matching if kind in role.kinds), next(iter(matching), None))

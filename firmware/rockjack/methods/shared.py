@@ -1,19 +1,50 @@
 """Rules that hold for several methods."""
 
+from dataclasses import dataclass
+
+import numpy as np
+
+from rockjack.analysis import screening, uncertainty
+from rockjack.analysis.cycles import Span, find_cycles
+from rockjack.analysis.holds import end_of_stay
+from rockjack.analysis.uncertainty import Errors, Number, within
+from rockjack.kinds import Kind
 from rockjack.results import Cycle, Reduction
 from rockjack.sections import Rock
+from rockjack.table import Array, Table
 
-ASSUMED_POISSON = 0.25
+MARK_EVERY = 300.0  # s between marked readings in a long hold
+
+_ASSUMED_POISSON, _ASSUMED_WITHIN = 0.25, 0.1
+_FREEDOM = 30  # a jitter is only ever estimated from this many readings or more
 
 
-def poisson_of(rock: Rock, out: Reduction, clause: str) -> float:
+def poisson_of(rock: Rock, errors: Errors, out: Reduction, clause: str) -> Number:
     if rock.poisson is not None:
-        return rock.poisson
-    message = (
-        f"Poisson's ratio was assumed to be {ASSUMED_POISSON}. Set rock.poisson if it is known."
-    )
+        return errors.given("poisson", rock.poisson)
+    message = f"Poisson's ratio was assumed to be {_ASSUMED_POISSON}. Set rock.poisson if known."
     out.find("poisson-assumed", clause, message)
-    return ASSUMED_POISSON
+    return within(_ASSUMED_POISSON, _ASSUMED_WITHIN, "poisson (assumed)")
+
+
+def cycled(
+    readings: Table, drive: str, clause: str, out: Reduction
+) -> tuple[Table, list[Span]] | None:
+    """The usable rows and their cycles, or None with a finding that says why there are none."""
+    table = screening.usable_rows(readings, drive, out)
+    if table is None:
+        return None
+    load = table.channels[drive]
+    spans = find_cycles(load)
+    if not spans or load.max() <= max(0.0, -load.min()):
+        out.find(
+            "no-loading",
+            clause,
+            f"The {drive} never rises in compression. If the logger counts compression as "
+            "negative, give the column scale = -1 under [import.columns].",
+        )
+        return None
+    return table, spans
 
 
 def headline_cycle(out: Reduction, clause: str) -> Cycle:
@@ -25,3 +56,33 @@ def headline_cycle(out: Reduction, clause: str) -> Cycle:
         message = f"Cycle {last.number} was not completed. The results are from {source}."
         out.find("incomplete-cycle", clause, message)
     return chosen
+
+
+def find_no_fit(out: Reduction, clause: str, what: str) -> None:
+    message = f"{what} has no rising line. Check the readings, and analysis.fit_range if it is set."
+    out.find("no-fit", clause, message)
+
+
+@dataclass(frozen=True)
+class Travel:
+    """A cycle from the end of the rest before it: to the end of its peak hold, and back."""
+
+    load: float
+    peak: Number  # the change of reading
+    set: Number
+
+
+def travel(span: Span, load: Array, values: Array) -> Travel:
+    stays = ((span.rest_from, span.start), (span.top, span.leave), (span.end, span.rest_until))
+    (low, start, a), (high, top, b), (_, end, c) = (end_of_stay(*s, load, values) for s in stays)
+    return Travel(
+        high - low,
+        uncertainty.scattered(top - start, float(np.hypot(a, b)), _FREEDOM),
+        uncertainty.scattered(end - start, float(np.hypot(a, c)), _FREEDOM),
+    )
+
+
+def ambient(table: Table) -> Array | None:
+    """The temperature to correlate creep with, if any is logged."""
+    names = [name for name in table.channels if table.kinds[name] is Kind.TEMPERATURE]
+    return table.channels[names[0]] if names else None

@@ -8,7 +8,6 @@ from msgspec import Struct
 from rockjack.control import Demand
 from rockjack.recent import Recent, median
 from rockjack.safety.trips import Alarm, Cause
-from rockjack.signals import Outputs
 
 _PROGRESS = 0.1  # MPa that counts as a rise
 _ARRIVED = 0.025  # MPa below the setpoint; each sound burst of the pump comes closer than this
@@ -41,7 +40,8 @@ class Observation(Struct, frozen=True):
 
     name: str  # of the channel under control
     recent: Recent  # as line pressure
-    applied: Outputs
+    pump: bool
+    release: bool
     demand: Demand | None  # None in a jog or a vent
     dt: float
 
@@ -53,7 +53,7 @@ def watch(state: CircuitWatch, seen: Observation, fill_time: float, settle: floa
     gained, state.previous = pressure - state.previous, pressure
     if seen.demand and seen.demand.rate > 0 and pressure > 2 * _PROGRESS:
         state.risen += gained
-        state.pumped += seen.dt * seen.applied.pump
+        state.pumped += seen.dt * seen.pump
     rate = state.risen / state.pumped if state.risen > 5 * _PROGRESS and state.pumped else None
     patience = fill_time if rate is None else max(_BLIND_RISE / rate, _SHORTEST_PATIENCE)
     return (
@@ -70,8 +70,8 @@ def _no_rise(state: CircuitWatch, seen: Observation, p: float, patience: float) 
         state.trough, state.pumping = p, 0.0
         return None
     state.trough = min(state.trough, max(seen.recent))
-    state.pumping += seen.dt * seen.applied.pump
-    if state.pumping < patience or not seen.applied.pump:
+    state.pumping += seen.dt * seen.pump
+    if state.pumping < patience or not seen.pump:
         return None
     return Alarm(
         Cause.NO_PRESSURE_RISE,
@@ -88,8 +88,8 @@ def _no_fall(state: CircuitWatch, seen: Observation, p: float) -> Alarm | None:
         state.crest, state.releasing = p, 0.0
         return None
     state.crest = max(state.crest, min(seen.recent))
-    state.releasing += seen.dt * seen.applied.release
-    if state.releasing < _RELEASE_PATIENCE or not seen.applied.release:
+    state.releasing += seen.dt * seen.release
+    if state.releasing < _RELEASE_PATIENCE or not seen.release:
         return None
     return Alarm(
         Cause.NO_PRESSURE_FALL,
@@ -108,7 +108,7 @@ def _leak(state: CircuitWatch, seen: Observation, pump_rate: float, gained: floa
     allowed = min(_LEAK_ALLOWED * level, pump_rate / 2)
     # Oil that raised the pressure did not leak. That matters where a plant lags its ramp.
     kept = max(gained, 0.0) if seen.recent[-1] < seen.demand.setpoint - _BLIND_RISE / 2 else 0.0
-    lost = pump_rate * seen.dt * seen.applied.pump - kept
+    lost = pump_rate * seen.dt * seen.pump - kept
     state.make_up = max(state.make_up + lost - allowed * seen.dt, 0.0)
     if state.make_up < max(0.05 * level, _STRAY_RISE):
         return None
@@ -121,7 +121,7 @@ def _leak(state: CircuitWatch, seen: Observation, pump_rate: float, gained: floa
 
 
 def _stray_rise(state: CircuitWatch, seen: Observation, settle: float) -> Alarm | None:
-    state.pump_seen = 0.0 if seen.applied.pump else state.pump_seen + seen.dt
+    state.pump_seen = 0.0 if seen.pump else state.pump_seen + seen.dt
     highest = max(seen.recent)
     if seen.demand is None or state.pump_seen <= settle or highest < state.resting:
         state.resting = highest

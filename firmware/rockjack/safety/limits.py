@@ -1,7 +1,7 @@
 """Checks on a single sample: overpressure, lost sensors, travel and alignment."""
 
 from rockjack.kinds import amount
-from rockjack.rig import LINE, OVERPRESSURE, Channel, Rig
+from rockjack.rig import CELL, LINE, OVERPRESSURE, Channel, Rig
 from rockjack.safety.trips import Alarm, Cause
 from rockjack.signals import Fault, Readings
 from rockjack.steps import Program
@@ -10,20 +10,38 @@ _END_OF_TRAVEL = 0.02  # of a sensor's range
 
 
 def overpressure(rig: Rig, program: Program | None, readings: Readings) -> Alarm | None:
-    limit = program.overpressure if program else OVERPRESSURE * rig.max_pressure
-    line = readings.values.get(LINE, 0.0)
-    if line > limit:
-        seen = f"{LINE} is {line:.2f} MPa (limit {limit:.2f})."
-    elif readings.faults.get(LINE) is Fault.OVER_RANGE:
-        seen = f"{LINE} is above its transducer's range (limit {limit:.2f} MPa)."
+    alarm = _above(
+        LINE, program.overpressure if program else OVERPRESSURE * rig.max_pressure, readings
+    )
+    if alarm or rig.max_confining is None:
+        return alarm
+    return _above(
+        CELL, (program and program.cell_limit) or OVERPRESSURE * rig.max_confining, readings
+    )
+
+
+def _above(name: str, limit: float, readings: Readings) -> Alarm | None:
+    pressure = readings.values.get(name, 0.0)
+    if pressure > limit:
+        seen = f"{name} is {pressure:.2f} MPa (limit {limit:.2f})."
+    elif readings.faults.get(name) is Fault.OVER_RANGE:
+        seen = f"{name} is above its transducer's range (limit {limit:.2f} MPa)."
     else:
         return None
-    return Alarm(Cause.OVERPRESSURE, seen, "Check the pump relay and the transducer.")
+    return Alarm(Cause.OVERPRESSURE, seen, "Check the pump and the transducer.")
+
+
+def needed(program: Program | None) -> tuple[str, ...]:
+    """The channels that a test cannot go on without."""
+    if program is None:
+        return (LINE,)
+    cell = () if program.cell_limit is None else (CELL,)
+    heated = program.heating.watched if program.heating else ()
+    return (LINE, program.feedback, *program.gauges, *cell, *heated)
 
 
 def lost_sensor(program: Program | None, readings: Readings) -> Alarm | None:
-    needed = (LINE, program.feedback, *program.gauges) if program else (LINE,)
-    for name in needed:
+    for name in needed(program):
         if name in readings.faults:
             seen = f"{name} {readings.faults[name]}."
             return Alarm(Cause.SENSOR_LOST, seen, "Check its cable and its supply.")

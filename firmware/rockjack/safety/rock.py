@@ -70,7 +70,7 @@ def _collapse(
     state: RockWatch, seen: Observation, gauged: bool, expected: Expectation
 ) -> Alarm | None:
     closure = median(state.closures) if state.closures else 0.0
-    state.release_seen = 0.0 if seen.applied.release else state.release_seen + seen.dt
+    state.release_seen = 0.0 if seen.release else state.release_seen + seen.dt
     lowest, pressure = min(seen.recent), seen.recent[-1]
     smallest = _SMALLEST_COLLAPSE / (3 if expected.failure else 1)
     # While releasing, the reference follows the pressure down, but not below the setpoint.

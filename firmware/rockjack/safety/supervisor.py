@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from rockjack.control import Demand
 from rockjack.recent import Recent
-from rockjack.rig import LINE, Rig
-from rockjack.safety import circuit, limits, rock
+from rockjack.rig import CELL, LINE, Rig
+from rockjack.safety import circuit, heat, limits, rock
 from rockjack.safety.trips import SAMPLES_TO_TRIP, VENTS, Alarm, Cause, Trip
-from rockjack.sequencer import REGULATED, Mode, Sequence
+from rockjack.sequence import REGULATED, Mode, Sequence, cell_demand
 from rockjack.signals import Outputs, Readings
 from rockjack.steps import Program, Ramp
 
@@ -30,20 +30,36 @@ class Supervisor(Struct):
     strikes: dict[Cause, float] = field(default_factory=dict)  # replaced, never changed
     doubt: bool = False  # this sample was bad
     line: circuit.CircuitWatch = field(default_factory=circuit.CircuitWatch)
+    cell: circuit.CircuitWatch | None = None
     ground: rock.RockWatch = field(default_factory=rock.RockWatch)
+    warmth: heat.HeatWatch = heat.HeatWatch()
 
     def copied(self) -> "Supervisor":
-        return Supervisor(self.trip, self.strikes, self.doubt, copy(self.line), copy(self.ground))
+        twin = copy(self)
+        twin.line, twin.ground = copy(self.line), copy(self.ground)
+        twin.cell = self.cell and copy(self.cell)
+        return twin
 
 
 class Situation(Struct, frozen=True):
     sequence: Sequence
     readings: Readings
     zeros: dict[str, float]
+    closure: float | None
     recent: Recent  # of the channel under control; empty if it has no value this tick
+    cell_recent: Recent  # likewise
     demand: Demand | None
     applied: Outputs  # during the interval that has just ended
+    heater_duty: float
     dt: float
+
+
+class Wanted(Struct, frozen=True):
+    """What the controllers or the operator ask for. A drive of 1 pumps, and -1 releases."""
+
+    drive: int
+    cell_drive: int = 0
+    heater: bool | None = None  # None when no heating is asked for
 
 
 def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
@@ -52,10 +68,12 @@ def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
     test = now.sequence.program if mode in REGULATED else None
     alarms = [_STOP] if readings.stop_pressed else []
     suspects = [limits.overpressure(rig, test, readings)]
-    if readings.faults and mode not in (Mode.IDLE, Mode.TRIPPED):
-        suspects.append(limits.lost_sensor(test, readings))
-    if now.recent and mode not in (Mode.IDLE, Mode.TRIPPED):
-        alarms += _watch(state, rig, test, now)
+    if mode not in (Mode.IDLE, Mode.TRIPPED):
+        if readings.faults:
+            suspects.append(limits.lost_sensor(test, readings))
+        alarms += filter(None, _watch(state, rig, test, now))
+    if test and test.heating:
+        suspects.append(heat.overheated(test.heating, readings.values))
     # A specimen that bursts throws its gauges about, so they wait for the verdict on a collapse.
     if test and not state.ground.collapsed:
         suspects.append(limits.overtravel(rig, test, readings.values))
@@ -78,35 +96,70 @@ def latch(state: Supervisor, alarm: Alarm, venting: bool) -> bool:
     return state.trip is not before
 
 
-def overrule(state: Supervisor, rig: Rig, mode: Mode, drive: int, line: float | None) -> Outputs:
-    """The outputs, given the direction that the controller or the operator wants."""
-    if state.trip:
-        return Outputs(release=state.trip.venting)
-    if mode is Mode.VENTING:
-        return Outputs(release=True)
+def overrule(
+    state: Supervisor, rig: Rig, mode: Mode, wanted: Wanted, line: float | None
+) -> Outputs:
+    if state.trip or mode is Mode.VENTING:
+        venting = state.trip.venting if state.trip else True
+        return Outputs(release=venting, cell_release=venting and rig.max_confining is not None)
     at_limit = mode is Mode.JOGGING and (line is None or line >= rig.max_pressure)
-    pump = drive > 0 and not state.doubt and not at_limit
-    return Outputs(pump, drive < 0, lease=mode is not Mode.IDLE)
-
-
-def _watch(state: Supervisor, rig: Rig, test: Program | None, now: Situation) -> list[Alarm]:
-    program, values = now.sequence.program, now.readings.values
-    name = program.feedback if program else LINE
-    seen = circuit.Observation(name, now.recent, now.applied, now.demand, now.dt)
-    alarm = circuit.watch(state.line, seen, rig.fill_time, rig.settle_time)
-    if test is None or LINE not in values:
-        return [alarm] if alarm else []
-    step = now.sequence.step
-    expected = rock.Expectation(
-        test.collapse, isinstance(step, Ramp) and step.until_failure, rig.settle_time
+    trusted = not state.doubt and not at_limit
+    return Outputs(
+        pump=wanted.drive > 0 and trusted,
+        release=wanted.drive < 0,
+        lease=mode is not Mode.IDLE,
+        cell_pump=wanted.cell_drive > 0 and trusted,
+        cell_release=wanted.cell_drive < 0,
+        heater=bool(wanted.heater) and trusted,
+        heater_lease=wanted.heater is not None,
     )
-    moves = [values[gauge] - now.zeros[gauge] for gauge in test.closure if gauge in values]
-    closure = sum(moves) / len(moves) if moves and len(moves) == len(test.closure) else None
-    verdict = rock.watch(state.ground, seen, values[LINE], closure, expected)
-    flowing = rock.flowing(state.ground, values[LINE], stalled=state.line.pumping > 0)
-    if alarm and alarm.cause is Cause.NO_PRESSURE_RISE and expected.failure and flowing:
-        alarm = replace(alarm, cause=Cause.ROCK_FAILURE)  # ductile: it flows as fast as we pump
-    return [found for found in (verdict, alarm) if found]
+
+
+def _watch(state: Supervisor, rig: Rig, test: Program | None, now: Situation) -> list[Alarm | None]:
+    program, values, applied = now.sequence.program, now.readings.values, now.applied
+    automatic = rig.pins is not None and not (program and program.manual)
+    alarms: list[Alarm | None] = []
+    if now.recent:
+        name = program.feedback if program else LINE
+        released = applied.release or not automatic
+        seen = circuit.Observation(name, now.recent, applied.pump, released, now.demand, now.dt)
+        if automatic:
+            alarms.append(circuit.watch(state.line, seen, rig.fill_time, rig.settle_time))
+        if test and LINE in values:
+            alarms = _watch_rock(state, rig, test, now, seen, alarms)
+    if automatic and now.cell_recent:
+        state.cell = state.cell or circuit.CircuitWatch()
+        asked = cell_demand(now.sequence) if test else None
+        pumped, released = applied.cell_pump, applied.cell_release
+        seen = circuit.Observation(CELL, now.cell_recent, pumped, released, asked, now.dt)
+        alarms.append(circuit.watch(state.cell, seen, rig.fill_time, rig.settle_time))
+    if test and test.heating and test.heating.channel in values:
+        name, flat_out = test.heating.channel, now.heater_duty > 0.95
+        state.warmth, alarm = heat.watch(state.warmth, name, values[name], flat_out, now.dt)
+        alarms.append(alarm)
+    return alarms
+
+
+def _watch_rock(
+    state: Supervisor,
+    rig: Rig,
+    test: Program,
+    now: Situation,
+    seen: circuit.Observation,
+    found: list[Alarm | None],
+) -> list[Alarm | None]:
+    """The rock's verdict, followed by the circuit's in the light of it."""
+    step, line = now.sequence.step, now.readings.values[LINE]
+    to_failure = isinstance(step, Ramp) and step.until_failure
+    if test.manual and to_failure:  # the crew is not releasing, and may lag the setpoint
+        seen = replace(seen, release=False)
+    expected = rock.Expectation(test.collapse, to_failure, rig.settle_time)
+    verdict = rock.watch(state.ground, seen, line, now.closure, expected)
+    flowing = rock.flowing(state.ground, line, stalled=state.line.pumping > 0)
+    for alarm in found:
+        if alarm and alarm.cause is Cause.NO_PRESSURE_RISE and to_failure and flowing:
+            return [replace(alarm, cause=Cause.ROCK_FAILURE)]  # it flows as fast as we pump
+    return [verdict, *found]
 
 
 def _confirmed(state: Supervisor, seen: list[Alarm]) -> list[Alarm]:

@@ -19,7 +19,10 @@ class Cause(StrEnum):
     LEAK = "leak"
     NO_PRESSURE_RISE = "no-pressure-rise"
     NO_PRESSURE_FALL = "no-pressure-fall"
+    OVERTEMPERATURE = "overtemperature"
+    NO_TEMPERATURE_RISE = "no-temperature-rise"
     STORAGE = "storage"
+    CREEP = "accelerating-creep"  # never a trip: the plan chooses what follows
 
 
 # The rest lock: pump off, valves shut.
@@ -41,6 +44,10 @@ class Alarm(Struct, frozen=True):
     cause: Cause
     seen: str
     mend: str
+
+    @property
+    def message(self) -> str:
+        return f"{self.seen} {self.mend}"
 
 
 class Trip(Struct, frozen=True):

@@ -8,6 +8,7 @@ from gpiozero import DigitalInputDevice, DigitalOutputDevice, GPIOZeroError, Pin
 
 from rockjack.errors import InputError
 from rockjack.rig import Pins
+from rockjack.signals import Outputs
 
 
 class GpioSwitches:
@@ -23,9 +24,21 @@ class GpioSwitches:
                 return devices.enter_context(DigitalOutputDevice(pin, initial_value=False))
 
             try:
-                self._pumping = [output(pin) for pin in (pins.pump, pins.inlet) if pin is not None]
-                self._release = output(pins.release)
-                self._heartbeat = output(pins.heartbeat)
+                wiring = {
+                    "pump": (pins.pump, pins.inlet),
+                    "release": (pins.release,),
+                    "cell_pump": (pins.cell_pump,),
+                    "cell_release": (pins.cell_release,),
+                    "heater": (pins.heater,),
+                }
+                self._levels = [
+                    (name, output(pin))
+                    for name, own in wiring.items()
+                    for pin in own
+                    if pin is not None
+                ]
+                beats = {"lease": pins.heartbeat, "heater_lease": pins.heater_heartbeat}
+                self._beats = {name: output(pin) for name, pin in beats.items() if pin is not None}
                 # The button is normally closed to ground, so a cut wire reads as a press.
                 self._circuit = devices.enter_context(DigitalInputDevice(pins.stop, pull_up=True))
             except (GPIOZeroError, OSError) as error:
@@ -35,23 +48,23 @@ class GpioSwitches:
                 ) from None
             self._circuit.when_deactivated = self._pressed
             self._devices = devices.pop_all()
-        self._driven = (False, False)
-        self._beat = False
+        self._driven = Outputs()
+        self._high = dict.fromkeys(self._beats, False)
 
     def _pressed(self) -> None:
         self._was_pressed = True
         self._on_stop()
 
-    def drive(self, pump: bool, release: bool, beat: bool) -> None:
-        if (pump, release) != self._driven:
-            for device in self._pumping:
-                device.value = pump
-            self._release.value = release
-            self._driven = (pump, release)
+    def drive(self, outputs: Outputs) -> None:
+        before, self._driven = self._driven, outputs
+        if outputs != before:
+            for name, device in self._levels:
+                if getattr(outputs, name) != getattr(before, name):
+                    device.value = getattr(outputs, name)
         # Never PWM or blink(): either would outlive a frozen loop.
-        if beat or self._beat:
-            self._beat = not self._beat
-            self._heartbeat.value = self._beat
+        for name, device in self._beats.items():
+            if getattr(outputs, name) or self._high[name]:
+                device.value = self._high[name] = not self._high[name]
 
     def stop_pressed(self) -> bool:
         if self._was_pressed:
@@ -60,5 +73,5 @@ class GpioSwitches:
         return not self._circuit.is_active
 
     def close(self) -> None:
-        self.drive(pump=False, release=False, beat=False)
+        self.drive(Outputs())
         self._devices.close()

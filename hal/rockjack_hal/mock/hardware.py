@@ -3,9 +3,11 @@
 from random import Random
 
 from rockjack.rig import Rig
-from rockjack.signals import Counts, Fault
+from rockjack.sequence import Sequence
+from rockjack.signals import Command, Counts, Fault, Outputs
 from rockjack_hal.interfaces import Clock
-from rockjack_hal.mock.fixtures import Numbers
+from rockjack_hal.mock.crew import Crew
+from rockjack_hal.mock.fixtures import Numbers, setting
 from rockjack_hal.mock.plant import Plant
 
 _FULL_COUNTS = 32768
@@ -13,14 +15,18 @@ _NOISE, _QUIET_NOISE = 1.2, 0.6  # counts, one standard deviation
 
 
 class MockHardware:
-    """Both the Sensors and the Switches of a box."""
+    """The Sensors, the Switches and the Site of a simulated box."""
 
-    def __init__(self, rig: Rig, clock: Clock) -> None:
+    def __init__(self, rig: Rig, clock: Clock, unattended: bool = False) -> None:
         self.plant = Plant(rig, clock)
+        self.crew: Crew | None = Crew(self.plant, unattended)
         self.forced: dict[str, float | Fault] = {}  # channels that read this, whatever is true
         self._clock = clock
         self._stop = False
-        self._random = Random(self.plant.seed)
+        self._wire(rig, seed=1)
+
+    def _wire(self, rig: Rig, seed: int) -> None:
+        self._random = Random(seed)
         self._scales = []
         for name, channel in rig.channels.items():
             (low, high), (first, second) = channel.range, channel.signal
@@ -28,9 +34,12 @@ class MockHardware:
             gain = (second - first) / (high - low) * per_volt
             self._scales.append((name, gain, first * per_volt - gain * low))
 
-    def mount(self, plan: Numbers) -> None:
-        self.plant.mount(plan)
-        self._random = Random(self.plant.seed)
+    def mount(self, rig: Rig, plan: Numbers, zeros: dict[str, float]) -> None:
+        self.plant.mount(rig, plan, zeros)
+        self._wire(rig, int(setting(plan, "seed", 1)))
+
+    def attend(self, sequence: Sequence) -> Command | None:
+        return self.crew.attend(sequence, self._clock.now()) if self.crew else None
 
     def read(self, quiet: bool) -> Counts:
         self.plant.advance()
@@ -48,8 +57,8 @@ class MockHardware:
                 counts[name] = Fault.OVER_RANGE if code > 0 else Fault.UNDER_RANGE
         return counts
 
-    def drive(self, pump: bool, release: bool, beat: bool) -> None:
-        self.plant.command(pump, release, beat)
+    def drive(self, outputs: Outputs) -> None:
+        self.plant.command(outputs)
 
     def press_stop(self, down: bool = True) -> None:
         self._stop = down
@@ -59,4 +68,4 @@ class MockHardware:
         return self._stop
 
     def close(self) -> None:
-        self.drive(pump=False, release=False, beat=False)
+        self.drive(Outputs())

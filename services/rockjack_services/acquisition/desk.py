@@ -12,7 +12,7 @@ from rockjack.errors import InputError
 from rockjack.signals import Command, Verb
 from rockjack_hal.interfaces import Clock
 from rockjack_services.acquisition.loop import Loop, Order
-from rockjack_services.acquisition.recorder import Origin, Recorder
+from rockjack_services.acquisition.recorder import Recorder
 from rockjack_services.protocol import Job, Reply, Request
 from rockjack_services.store import folder
 
@@ -35,11 +35,11 @@ class Desk:
         self,
         loop: Loop,
         clock: Clock,
-        origin: Origin,
+        simulated: bool,
         records: Path | None,
         later: Callable[[Callable[[], None]], None],
     ) -> None:
-        self._loop, self._clock, self._origin = loop, clock, origin
+        self._loop, self._clock, self._simulated = loop, clock, simulated
         self._records, self._later = records, later
         self._done: OrderedDict[str, _Done] = OrderedDict()
 
@@ -87,7 +87,7 @@ class Desk:
         if refusal or self._records is None:
             raise InputError(refusal or "This process runs one test only.")
         path = folder.next_path(self._records, job.name or job.method)
-        return Recorder(path, job, self._origin, self._clock.now(), self._clock.utc())
+        return Recorder(path, job, self._simulated, self._clock.now(), self._clock.utc())
 
 
 def _settle(entry: _Done, error: str | None, test: str | None) -> None:

@@ -2,18 +2,19 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol
 
 from msgspec import Struct
 
 from rockjack import heart
 from rockjack.control import TICK
-from rockjack.heart import State, Tick
+from rockjack.heart import Tick
 from rockjack.rig import Rig
 from rockjack.safety.trips import Alarm
-from rockjack.sequencer import Mode
+from rockjack.sequence import Mode
 from rockjack.signals import Command, Event, EventKind, Readings, calibrate
-from rockjack_hal.interfaces import Clock, Sensors, Switches
+from rockjack.state import State
+from rockjack_hal.interfaces import Clock, Sensors, Site, Switches
 from rockjack_services.acquisition.recorder import Recorder
 
 _FAULT_NOTE_EVERY = 60.0  # s, for each channel
@@ -23,7 +24,7 @@ class Hardware(Struct, frozen=True):
     clock: Clock
     sensors: Sensors
     switches: Switches
-    mount: Callable[[dict[str, Any]], None] | None = None  # told the plan as a test starts
+    site: Site | None = None
 
 
 class Keeper(Protocol):
@@ -42,6 +43,7 @@ class Order(Struct, frozen=True):
 
 class Moment(Struct, frozen=True):
     now: float
+    rig: Rig
     state: State
     readings: Readings
     recorder: Recorder | None  # of the test that is running, or ran last
@@ -80,16 +82,20 @@ class Loop:
         hardware, was_testing = self._hardware, self.testing
         # One order a tick, so that a test can never end and another start within one.
         order = self._orders.popleft() if self._orders else None
-        if order and order.recorder and hardware.mount and self.state.sequence.mode is Mode.IDLE:
-            hardware.mount(order.recorder.job.plan)
+        if order and order.recorder and self.state.sequence.mode is Mode.IDLE:
+            job = order.recorder.job
+            self._rig = job.rig.rig
+            if hardware.site:
+                hardware.site.mount(self._rig, job.plan, job.program.zeros)
+        elif hardware.site and not order and (done := hardware.site.attend(self.state.sequence)):
+            order = Order(done, lambda _: None)
         now = hardware.clock.now()
         counts = hardware.sensors.read(quiet=self._pace == heart.QUIET and order is None)
         readings = calibrate(self._rig, counts, hardware.switches.stop_pressed())
         commands = (order.command,) if order else ()
         outside = self._keeper.alarm() if was_testing else None
         result = heart.tick(self._rig, self.state, readings, now, commands, outside)
-        outputs = result.outputs
-        hardware.switches.drive(outputs.pump, outputs.release, outputs.lease)
+        hardware.switches.drive(result.outputs)
 
         self.state, self._pace = result.state, result.pace
         if order and order.recorder and result.refusals[0] is None:
@@ -99,7 +105,7 @@ class Loop:
         recorder = self._recorder if was_testing or self.testing else None
         if recorder:
             recorder.add(now, self.state, counts, readings, events)
-        self.moment = Moment(now, self.state, readings, self._recorder, self.overruns)
+        self.moment = Moment(now, self._rig, self.state, readings, self._recorder, self.overruns)
         if events:
             self._announce(events, recorder.test if recorder else None)
         if order:

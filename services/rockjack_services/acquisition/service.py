@@ -14,7 +14,7 @@ from rockjack_services.acquisition.desk import Desk
 from rockjack_services.acquisition.hardware import open_hardware
 from rockjack_services.acquisition.link import Link
 from rockjack_services.acquisition.loop import Hardware, Loop, Moment, Order
-from rockjack_services.acquisition.recorder import Origin, Recorder
+from rockjack_services.acquisition.recorder import Recorder
 from rockjack_services.acquisition.scribe import Scribe
 from rockjack_services.protocol import Job, Live, Notice, Setup
 from rockjack_services.store import folder
@@ -26,12 +26,12 @@ _SWITCH_INTERVAL = 0.0005  # s that another thread may keep the tick waiting for
 class _Service:
     def __init__(self, setup: Setup, hardware: Hardware, scribe: Scribe, link: Link) -> None:
         self._clock, self._link = hardware.clock, link
-        self._origin = Origin(setup.rig, setup.rig_text, setup.simulated)
+        self._simulated = setup.simulated
         self._shown: Moment | None = None
-        self.loop = Loop(setup.rig, hardware, scribe, self._announce)
+        self.loop = Loop(setup.rig.rig, hardware, scribe, self._announce)
         records = Path(setup.records) if setup.records else None
         link.serve(
-            Desk(self.loop, self._clock, self._origin, records, link.later).handle, self._live
+            Desk(self.loop, self._clock, self._simulated, records, link.later).handle, self._live
         )
 
     def _announce(self, events: list[Event], test: str | None) -> None:
@@ -48,10 +48,12 @@ class _Service:
         if moment is None or moment is self._shown:
             return None
         self._shown = moment
-        return view.live(moment, self._origin, self._clock.utc() - (self._clock.now() - moment.now))
+        return view.live(
+            moment, self._simulated, self._clock.utc() - (self._clock.now() - moment.now)
+        )
 
     def start(self, job: Job, path: Path) -> None:
-        recorder = Recorder(path, job, self._origin, self._clock.now(), self._clock.utc())
+        recorder = Recorder(path, job, self._simulated, self._clock.now(), self._clock.utc())
         refusals: list[str | None] = []
         self.loop.submit(Order(Command(Verb.START, job.program), refusals.append, recorder))
         self.loop.tick()

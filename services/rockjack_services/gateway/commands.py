@@ -5,20 +5,29 @@ from pathlib import Path
 
 import msgspec
 
+from rockjack import units
 from rockjack.errors import InputError, about, quoted, suggest
-from rockjack.rig import Rig
+from rockjack.kinds import Kind
 from rockjack.signals import Command, Verb
 from rockjack_services import files
-from rockjack_services.protocol import Job
+from rockjack_services.protocol import Job, RigFile
 
 MAX_BYTES = 4096
 _MAX_ID = 100
 _MAX_NOTE = 1000
+_MAX_READING = 10_000.0  # mm
 _RATE, _BURST = 20.0, 40.0  # commands a second, and at once
 _REPEAT_WINDOW = 2.0  # s
 
-# The one argument that a command takes. On cmd/<command> it is the whole payload.
-_ARGUMENTS = {Verb.START: "plan", Verb.NOTE: "text", Verb.JOG: "direction", Verb.NEXT: "step"}
+STAGE = "stage"  # the one command that the gateway carries out itself
+_KEYS: dict[str, tuple[str, ...]] = dict.fromkeys(Verb, ()) | {
+    Verb.START: ("plan",),
+    Verb.NOTE: ("text",),
+    Verb.JOG: ("direction",),
+    Verb.NEXT: ("step",),
+    Verb.READING: ("gauge", "value"),
+    STAGE: ("plan", "stage", "readings"),
+}
 _DIRECTIONS = {"up": 1, "down": -1}
 _EXAMPLE = '{"id": "a1", "command": "pause"}'
 
@@ -27,22 +36,25 @@ class Incoming(msgspec.Struct):
     """A command as it is read. `id` and `verb` are kept for the reply, even to a refusal."""
 
     id: str | int | None = None
-    verb: Verb | None = None
-    argument: object = None
+    verb: str | None = None
+    fields: dict[str, object] = {}
 
 
 class Gate:
     """Used by one thread."""
 
-    def __init__(self, plans: Path, rig: Rig) -> None:
+    def __init__(self, plans: Path, rig: RigFile | None) -> None:
         self._plans, self._rig = plans, rig
         self._tokens, self._counted = _BURST, 0.0
         self._last_plain: tuple[Command, float] | None = None
 
     def admit(
         self, incoming: Incoming, name: str | None, payload: bytes, retained: bool, now: float
-    ) -> tuple[Command, Job | None]:
-        """`name` is the topic's last level for a plain command, and None for JSON."""
+    ) -> tuple[Command | None, Job | None]:
+        """`name` is the topic's last level for a plain command, and None for JSON.
+
+        There is no Command for what the gateway does itself.
+        """
         if len(payload) > MAX_BYTES:
             incoming.id = _id_at_start(payload)
             raise InputError(f"The command has {len(payload)} bytes; the limit is {MAX_BYTES}.")
@@ -53,12 +65,16 @@ class Gate:
                 raise InputError("Retained commands are refused. Publish it again without retain.")
         assert incoming.verb is not None
         self._count(incoming.verb, now)
-        command = _command(incoming.verb, incoming.argument)
+        if incoming.verb not in list(Verb):
+            return None, None
+        command = _command(Verb(incoming.verb), incoming.fields)
         if name is not None:
             self._refuse_repeat(command, now)
-        return command, self._job(incoming.argument) if command.verb is Verb.START else None
+        if command.verb is not Verb.START:
+            return command, None
+        return command, files.load_job(self.plan_path(incoming.fields.get("plan")), self._rig)
 
-    def _count(self, verb: Verb, now: float) -> None:
+    def _count(self, verb: str, now: float) -> None:
         self._tokens = min(self._tokens + (now - self._counted) * _RATE, _BURST)
         self._counted = now
         if verb in (Verb.VENT, Verb.STOP):
@@ -78,15 +94,14 @@ class Gate:
                 )
             self._last_plain = (command, now)
 
-    def _job(self, name: object) -> Job:
+    def plan_path(self, name: object) -> Path:
         # Only a name found in the folder is ever opened, so no path can lead out of it.
         plans = {path.stem: path for path in self._plans.glob("*.toml") if path.is_file()}
         stem = name.removesuffix(".toml") if isinstance(name, str) else ""
         if stem not in plans:
-            problem = f"There is no plan {quoted(name)}." if name else "Name the plan to start."
+            problem = f"There is no plan {quoted(name)}." if name else "Name the plan."
             raise InputError(f"{problem} {suggest(stem, plans)}")
-        with about(plans[stem].name):
-            return files.make_job(files.read_text(plans[stem]), self._rig)
+        return plans[stem]
 
 
 def _id_at_start(payload: bytes) -> str | None:
@@ -102,13 +117,25 @@ def _read(incoming: Incoming, name: str | None, payload: bytes) -> None:
     if name is None:
         _read_json(incoming, text)
         return
-    incoming.verb, text = _verb(name), text.strip()
-    if incoming.verb is Verb.NEXT:
+    incoming.verb = _verb(name)
+    incoming.fields = _plain_fields(incoming.verb, text.strip())
+
+
+def plain_command(verb: Verb, text: str) -> Command:
+    return _command(verb, _plain_fields(verb, text.strip()))
+
+
+def _plain_fields(verb: str, text: str) -> dict[str, object]:
+    if verb == Verb.NEXT:
         # A phone's button sends "1" or "on" whatever the step, so a guard is spelt out.
         guard = re.fullmatch(r"step (\d{1,9})", text)
-        incoming.argument = int(guard.group(1)) if guard else None
-    else:
-        incoming.argument = text
+        return {"step": int(guard.group(1))} if guard else {}
+    if verb == Verb.READING:
+        gauge, _, value = text.partition("=")
+        return {"gauge": gauge.strip(), "value": value}
+    if len(_KEYS[verb]) > 1:
+        raise InputError(f"{verb} takes several keys. Send it as JSON, on the cmd topic.")
+    return dict.fromkeys(_KEYS[verb], text)
 
 
 def _read_json(incoming: Incoming, text: str) -> None:
@@ -122,22 +149,21 @@ def _read_json(incoming: Incoming, text: str) -> None:
     assert isinstance(identity, str | int)
     incoming.id = identity
     incoming.verb = _verb(fields.pop("command", None))
-    key = _ARGUMENTS.get(incoming.verb, "")
-    incoming.argument = fields.pop(key, None) if key else None
-    for unknown in fields:
-        known = suggest(unknown, filter(None, ("id", "command", key)))
+    keys, incoming.fields = _KEYS[incoming.verb], fields
+    for unknown in (key for key in fields if key not in keys):
+        known = suggest(unknown, ("id", "command", *keys))
         raise InputError(f"{incoming.verb} has no key {quoted(unknown)}. {known}")
 
 
-def _verb(name: object) -> Verb:
-    try:
-        return Verb(str(name))
-    except ValueError:
-        known = suggest(str(name or ""), map(str, Verb))
-        raise InputError(f"{quoted(name)} is not a command. {known}") from None
+def _verb(name: object) -> str:
+    if not isinstance(name, str) or name not in _KEYS:
+        known = suggest(str(name or ""), map(str, _KEYS))
+        raise InputError(f"{quoted(name)} is not a command. {known}")
+    return name
 
 
-def _command(verb: Verb, argument: object) -> Command:
+def _command(verb: Verb, fields: dict[str, object]) -> Command:
+    argument = fields.get(_KEYS[verb][0]) if _KEYS[verb] else None
     if verb is Verb.NOTE:
         if not isinstance(argument, str) or not 0 < len(argument.strip()) <= _MAX_NOTE:
             raise InputError(f"Give the note as text of 1 to {_MAX_NOTE} characters.")
@@ -150,4 +176,12 @@ def _command(verb: Verb, argument: object) -> Command:
         if type(argument) is not int or not 0 < argument < 10**9:
             raise InputError("step must be the number of the step to leave.")
         return Command(verb, step=argument)
+    if verb is Verb.READING:
+        if not isinstance(argument, str) or not fields.get("value"):
+            raise InputError("Give the gauge and its value, like A = 12.345 mm.")
+        with about("value"):
+            value = units.parse(fields["value"], Kind.LENGTH)
+            if abs(value) > _MAX_READING:
+                raise InputError("no gauge reads that much. Check the number and its unit.")
+        return Command(verb, text=argument, value=value)
     return Command(verb)

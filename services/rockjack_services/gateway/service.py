@@ -17,6 +17,7 @@ from rockjack_services.gateway.commands import Gate, Incoming
 from rockjack_services.gateway.feed import Feed
 from rockjack_services.gateway.mqtt import Mqtt
 from rockjack_services.gateway.setup import GatewaySetup
+from rockjack_services.gateway.staging import Staging
 from rockjack_services.protocol import Live, Message, Notice, Reply, Request
 from rockjack_services.store import folder
 
@@ -31,6 +32,7 @@ class Gateway:
         self._setup = setup
         self._gate = Gate(Path(setup.plans), setup.rig)
         self._mqtt = Mqtt(setup.box, setup.broker, self._command)
+        self._staging = Staging(setup)
         self._feed = Feed(self._mqtt)
         self._link: Connection | None = None
         self._tickets = count()
@@ -72,6 +74,8 @@ class Gateway:
             return []
 
     def _announce(self, alive: bool) -> None:
+        if not alive:
+            self._staging.see(None)
         standing = (self._mqtt.connections, alive)
         if not self._mqtt.connected or standing == self._announced:
             return
@@ -92,6 +96,7 @@ class Gateway:
 
     def _show(self, live: Live) -> None:
         self._heard = time.monotonic()
+        self._staging.see(live)
         self._mqtt.publish("state", msgspec.json.encode(live.status), qos=0, retain=True)
         for name, value in live.readings.items():
             self._mqtt.publish(f"reading/{name}", f"{value:.6f}", qos=0)
@@ -108,6 +113,11 @@ class Gateway:
         incoming, now, ticket = Incoming(), time.monotonic(), next(self._tickets)
         try:
             command, job = self._gate.admit(incoming, name, payload, retained, now)
+            if command is None:
+                plan = self._gate.plan_path(incoming.fields.get("plan"))
+                acted = self._staging.take(incoming.id, plan, incoming.fields)
+                self._reply(incoming, Reply(ticket, repeated=not acted))
+                return
             link = self._link
             if link is None:
                 raise InputError(_NOT_RUNNING)

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from rockjack.rig import Rig
+from rockjack_services.protocol import RigFile
 
 
 class BrokerAddress(Struct, frozen=True):
@@ -17,7 +17,8 @@ class BrokerAddress(Struct, frozen=True):
 class GatewaySetup(Struct, frozen=True, kw_only=True):
     box: str
     broker: BrokerAddress
-    rig: Rig
+    rig: RigFile | None  # None: simulated to suit each plan
+    simulated: bool
     socket: str
     plans: str
     records: str

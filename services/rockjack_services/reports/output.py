@@ -8,6 +8,7 @@ from typing import TextIO
 
 from rockjack.errors import InputError
 from rockjack_services.store.reader import is_record
+from rockjack_services.store.writer import sync_folder
 
 
 def check_target(path: Path) -> None:
@@ -30,6 +31,7 @@ def replacing(path: Path) -> Iterator[TextIO]:
                 file.flush()
                 os.fsync(file.fileno())
                 draft.replace(target)
+                sync_folder(target.parent)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Check the path.") from None
     finally:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from rockjack.table import Table
+from rockjack.table import Sensor, Table
 from rockjack_services.store import layout
 from rockjack_services.store.reader import Record
 
@@ -26,4 +26,8 @@ def table_of(record: Record) -> Table:
         channels[channel.name] = np.where(valid, values, np.nan)
     phases = record.db.execute("SELECT phase FROM samples ORDER BY seq")
     phase = np.fromiter((row[0] for row in phases), dtype="U8", count=len(data))
-    return Table(channels, {c.name: c.kind for c in record.channels}, data[:, 0], phase)
+    sensors = {
+        c.name: Sensor(c.accuracy or 0.0, 0.0, c.resolution, stated=c.accuracy is not None)
+        for c in record.channels
+    }
+    return Table(channels, {c.name: c.kind for c in record.channels}, data[:, 0], phase, sensors)

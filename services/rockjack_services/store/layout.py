@@ -10,13 +10,14 @@ APPLICATION_ID = 0x524B4A4B  # "RKJK"
 SUFFIX = ".rockjack"
 SQLITE_MARK = b"SQLite format 3\x00"
 
-FIXED_COLUMNS = ("seq", "boot", "time", "step", "phase", "setpoint", "pump", "release", "count")
+FIXED_COLUMNS = ("seq", "boot", "time", "step", "phase", "setpoint", "outputs", "count")
 
 _TABLES = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE channels (
     position INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, kind TEXT NOT NULL,
-    unit TEXT NOT NULL, calibration TEXT NOT NULL, zero REAL NOT NULL DEFAULT 0
+    unit TEXT NOT NULL, calibration TEXT NOT NULL, zero REAL NOT NULL,
+    accuracy REAL, resolution REAL NOT NULL, serial TEXT NOT NULL
 );
 CREATE TABLE clock (boot INTEGER NOT NULL, time REAL NOT NULL, utc REAL NOT NULL);
 CREATE TABLE events (
@@ -27,9 +28,11 @@ CREATE TABLE checkpoint (id INTEGER PRIMARY KEY, seq INTEGER NOT NULL, state TEX
 CREATE TABLE samples (
     seq INTEGER PRIMARY KEY, boot INTEGER NOT NULL, time REAL NOT NULL,
     step INTEGER NOT NULL, phase TEXT NOT NULL, setpoint REAL,
-    pump INTEGER NOT NULL, release INTEGER NOT NULL, count INTEGER NOT NULL, {channels}
+    outputs INTEGER NOT NULL, count INTEGER NOT NULL, {channels}
 )
 """
+
+SWITCHES = ("pump", "release", "cell_pump", "cell_release", "heater")  # bits of `outputs`, from 1
 
 Row = tuple[float | str | None, ...]
 
@@ -39,6 +42,9 @@ class StoredChannel(Struct, frozen=True):
     kind: Kind
     calibration: Calibration
     zero: float = 0.0
+    accuracy: float | None = None
+    resolution: float = 0.0
+    serial: str = ""
 
 
 class StoredEvent(Struct, frozen=True):

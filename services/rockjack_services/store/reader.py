@@ -39,9 +39,10 @@ class Record:
             )
         self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
         self.channels = [
-            StoredChannel(name, Kind(kind), msgspec.json.decode(text, type=Calibration), zero)
-            for name, kind, text, zero in db.execute(
-                "SELECT name, kind, calibration, zero FROM channels ORDER BY position"
+            StoredChannel(name, Kind(kind), msgspec.json.decode(text, type=Calibration), *rest)
+            for name, kind, text, *rest in db.execute(
+                "SELECT name, kind, calibration, zero, accuracy, resolution, serial "
+                "FROM channels ORDER BY position"
             )
         ]
         self._epoch: float = db.execute("SELECT utc - time FROM clock").fetchone()[0]

@@ -46,7 +46,7 @@ class RecordWriter:
         try:
             writer = cls(path)
             writer._lay_out(channels, meta, utc)
-            _sync_folder(path.parent)
+            sync_folder(path.parent)
         except (sqlite3.Error, OSError) as error:
             _remove(path)
             raise InputError(f"{path}: cannot be written: {error}. Check the disk.") from None
@@ -61,15 +61,10 @@ class RecordWriter:
                 self._db.execute(statement)
             for position, channel in enumerate(channels):
                 calibration = msgspec.json.encode(channel.calibration).decode()
+                name, kind, _, *rest = msgspec.structs.astuple(channel)
                 self._db.execute(
-                    "INSERT INTO channels VALUES (?, ?, ?, ?, ?, 0)",
-                    (
-                        position,
-                        channel.name,
-                        channel.kind,
-                        INTERNAL_UNIT[channel.kind],
-                        calibration,
-                    ),
+                    "INSERT INTO channels VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (position, name, kind, INTERNAL_UNIT[kind], calibration, *rest),
                 )
             self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
             self._db.execute("INSERT INTO clock VALUES (1, 0, ?)", (utc,))
@@ -162,7 +157,7 @@ def _remove(path: Path) -> None:
         file.unlink(missing_ok=True)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

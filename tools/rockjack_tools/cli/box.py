@@ -88,14 +88,24 @@ def _services(
     speed: float,
     simulated: bool,
 ) -> Starters:
-    rig, rig_text = files.load_rig(rig_path)
+    rig = files.load_rig(rig_path) if rig_path else None
     socket, records = f"{scratch}/socket", str(data.absolute() / "records")
     plans = str(_plans_folder(data.absolute()))
     acquisition = Setup(
-        rig=rig, rig_text=rig_text, socket=socket, simulated=simulated, speed=speed, records=records
+        rig=rig or files.simulated_rig(None),
+        socket=socket,
+        simulated=simulated,
+        speed=speed,
+        records=records,
     )
     gateway = GatewaySetup(
-        box=box, broker=broker, rig=rig, socket=socket, plans=plans, records=records
+        box=box,
+        broker=broker,
+        rig=rig,
+        simulated=simulated,
+        socket=socket,
+        plans=plans,
+        records=records,
     )
     start = processes.start_service
     return {

@@ -5,37 +5,48 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
-from rockjack.compiler import compile_plan
 from rockjack.errors import InputError, about
-from rockjack.steps import Ramp, timeline
+from rockjack.steps import Branch, Hold, Landing, Prompt, Ramp, Read, timeline
 from rockjack_services import files
 from rockjack_tools.cli.terminal import console, duration, printable
 
 
 def check(plan_path: Path, rig_path: Path | None) -> None:
-    plan, _ = files.load_plan(plan_path)
-    rig, _ = files.load_rig(rig_path)
-    out = console()
+    plan, text = files.load_plan(plan_path)
+    fixed, out = files.load_rig(rig_path) if rig_path else None, console()
     try:
         with about(plan_path):
-            program = compile_plan(plan, rig)
+            job = files.make_job(plan, text, fixed)
     except InputError as error:
-        if plan.loading is not None:
+        if plan.loading is not None or plan.steps:
             raise
         out.print("The plan is good for `rockjack reduce`, but it cannot run yet:")
         out.print(printable(str(error)))
         return
-    rows, shown = timeline(program), program.shown_per_line
-    table = Table("step", "what", "setpoint (MPa)", "rate (MPa/s)", "takes", box=box.SIMPLE_HEAD)
+    program, rig = job.program, job.rig.rig
+    rows, shown, unit = timeline(program), program.shown_per_line, program.shown_unit
+    table = Table(
+        "step", "what", f"setpoint ({unit})", f"rate ({unit}/s)", "takes", box=box.SIMPLE_HEAD
+    )
     for number, (step, pressure, seconds) in enumerate(rows, start=1):
-        rate = f"{step.rate * shown:.3g}" if isinstance(step, Ramp) else ""
-        table.add_row(str(number), step.label, f"{pressure * shown:.2f}", rate, duration(seconds))
+        if not isinstance(step, Branch | Landing):
+            rate = f"{step.rate * shown:.3g}" if isinstance(step, Ramp) and not step.pace else ""
+            takes = "the operator" if isinstance(step, Prompt | Read) else duration(seconds)
+            more = " or more" if isinstance(step, Hold) and step.until else ""
+            table.add_row(
+                str(number), printable(step.label), f"{pressure * shown:.2f}", rate, takes + more
+            )
     peak = max(pressure for _, pressure, _ in rows)
-    to_failure = any(isinstance(step, Ramp) and step.until_failure for step, _, _ in rows)
+    may_end = any(
+        isinstance(s, Branch) or (isinstance(s, Ramp) and s.until_failure) for s, _, _ in rows
+    )
     total = duration(sum(seconds for _, _, seconds in rows))
     out.print(printable(", ".join(filter(None, (plan.name, plan.method)))), style="bold")
     out.print(table)
-    out.print(f"Duration: {'at most' if to_failure else 'about'} {total}, then unload and vent.")
-    stress = "" if shown == 1 else f" ({peak * shown:.4g} MPa on the specimen)"
-    out.print(f"Peak: {peak:.4g} MPa in the line{stress}; trips at {program.overpressure:.4g} MPa.")
+    out.print(f"Duration: {'up to about' if may_end else 'about'} {total}, then unload and vent.")
+    load = "" if shown == 1 else f" ({peak * shown:.4g} {unit} on the rock)"
+    limit = "warns" if program.manual else "trips"
+    out.print(f"Peak: {peak:.4g} MPa in the line{load}; {limit} at {program.overpressure:.4g} MPa.")
     out.print(printable(f"Rig: {rig.name or rig_path}, up to {rig.max_pressure:.4g} MPa."))
+    if plan.stages:
+        out.print(f"Stages on file: {', '.join(printable(stage.name) for stage in plan.stages)}.")

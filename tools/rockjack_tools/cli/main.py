@@ -21,7 +21,9 @@ app = typer.Typer(
 )
 
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan, in TOML.")]
-RigFile = Annotated[Path | None, typer.Option(help="The rig file. Default: the simulated rig.")]
+RigFile = Annotated[
+    Path | None, typer.Option(help="The rig file. Default: one simulated to suit the plan.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 
 
@@ -123,6 +125,46 @@ def reduce(
     from rockjack_tools.cli import reducing, showing
 
     showing.show(reducing.reduce_file(file, plan), as_json)
+
+
+@app.command()
+def stage(
+    plan: PlanFile,
+    name: Annotated[
+        str, typer.Argument(metavar="STAGE", help="before-cut, after-cut or before-loading.")
+    ],
+    readings: Annotated[
+        list[str] | None, typer.Argument(help='Of portable gauges, like A="300.012 mm".')
+    ] = None,
+    rig: Annotated[Path | None, typer.Option(help="Read the other gauges from this rig.")] = None,
+    sim: Annotated[bool, typer.Option("--sim", help="Simulate the rig.")] = False,
+) -> None:
+    """Take a flatjack's readings from before the day of loading, and keep them with the plan."""
+    from rockjack_tools.cli import staging
+
+    staging.stage(plan, name, readings or [], rig, sim)
+
+
+@app.command()
+def envelope(
+    files: Annotated[list[Path], typer.Argument(help="Tables of sigma3 and sigma1, or records.")],
+    as_json: AsJson = False,
+) -> None:
+    """Fit Mohr-Coulomb and Hoek-Brown envelopes to triaxial strengths."""
+    from rockjack_tools.cli import gathering, showing
+
+    showing.show(gathering.envelope(files), as_json)
+
+
+@app.command()
+def suite(
+    files: Annotated[list[Path], typer.Argument(help="Records, or results saved from --json.")],
+    as_json: AsJson = False,
+) -> None:
+    """Summarise many tests by rock type; solve a flatjack group for its principal stresses."""
+    from rockjack_tools.cli import gathering, showing
+
+    showing.show(gathering.suite(files), as_json)
 
 
 @app.command()

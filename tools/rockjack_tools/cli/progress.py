@@ -5,18 +5,24 @@ from itertools import accumulate
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from rockjack.kinds import shown
-from rockjack.rig import Rig
 from rockjack.signals import EventKind
 from rockjack.steps import timeline
 from rockjack_services.protocol import Job, Live, Message, Notice
 from rockjack_tools.cli.terminal import console, duration, printable
 
-_ALWAYS_SHOWN = (EventKind.TRIP, EventKind.FAILURE, EventKind.SENSOR)
+_ALWAYS_SHOWN = (
+    EventKind.TRIP,
+    EventKind.FAILURE,
+    EventKind.SENSOR,
+    EventKind.PROMPT,
+    EventKind.ALARM,
+    EventKind.READING,
+)
 
 
 class RunProgress:
-    def __init__(self, job: Job, rig: Rig) -> None:
-        self._program, self._rig = job.program, rig
+    def __init__(self, job: Job) -> None:
+        self._program, self._rig = job.program, job.rig.rig
         self._ends = list(accumulate(seconds for _, _, seconds in timeline(job.program)))
         self._console = console(stderr=True)
         self._bar = Progress(

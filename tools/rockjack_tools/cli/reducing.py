@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from rockjack.errors import InputError
-from rockjack.kinds import Kind
+from rockjack.errors import InputError, about
 from rockjack.methods import METHODS
 from rockjack.reduction import reduce
 from rockjack.results import Reduction
@@ -11,6 +10,7 @@ from rockjack_services import files
 from rockjack_services.results import reduce_record
 from rockjack_services.store.reader import is_record, open_record
 from rockjack_tools.imports.delimited import read_table
+from rockjack_tools.imports.headings import Wanted
 
 
 def reduce_file(path: Path, plan_path: Path | None) -> Reduction:
@@ -26,10 +26,6 @@ def reduce_file(path: Path, plan_path: Path | None) -> Reduction:
             "Give a plan with --plan; `rockjack new METHOD` prints one."
         )
     method = METHODS[plan.method]
-
-    def kinds_of(channel: str) -> tuple[Kind, ...] | None:
-        role = method.role(channel)
-        return role.kinds if role else None
-
-    needed = [role.name for role in method.roles if role.needed_in_file]
-    return reduce(read_table(path, plan.importing, kinds_of, needed), plan)
+    table = read_table(path, plan.importing, Wanted(method.roles_of(plan), (method.loads,)))
+    with about(path):
+        return reduce(table, plan)

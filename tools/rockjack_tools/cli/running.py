@@ -9,13 +9,13 @@ from tempfile import TemporaryDirectory
 import msgspec
 
 from rockjack.errors import InputError
-from rockjack.rig import Rig
 from rockjack.signals import Command, Verb
 from rockjack_services import files, processes
 from rockjack_services.client import Connection
 from rockjack_services.protocol import Job, Request, Setup
 from rockjack_services.results import RunResult, finish
 from rockjack_services.store.reader import open_record
+from rockjack_tools.cli.keyboard import HELP, Keyboard, command_of
 from rockjack_tools.cli.progress import RunProgress
 
 
@@ -24,15 +24,13 @@ def run(plan: Path, out: Path, rig_path: Path | None, sim: bool, fast: bool) -> 
         raise InputError("give --sim for the simulated rig, or --rig FILE for a real one.")
     if fast and not sim:
         raise InputError("a real rig runs in real time. Add --sim, or leave out --fast.")
-    rig, rig_text = files.load_rig(rig_path)
-    job = files.load_job(plan, rig)
+    job = files.load_job(plan, files.load_rig(rig_path) if rig_path else None)
     interrupts: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: interrupts.append(number))
     with TemporaryDirectory(prefix="rockjack-") as folder:
         setup = Setup(
-            rig=rig,
-            rig_text=rig_text,
+            rig=job.rig,
             socket=f"{folder}/socket",
             simulated=sim,
             speed=None if fast else 1.0,
@@ -42,15 +40,22 @@ def run(plan: Path, out: Path, rig_path: Path | None, sim: bool, fast: bool) -> 
         # A real test outlives a dropped terminal.
         child = processes.start_service("rockjack_services.acquisition", setup, tethered=sim)
         with suppress(OSError):  # the connection ends with the test
-            _watch(setup.socket, job, rig, interrupts)
+            _watch(setup.socket, job, None if fast else Keyboard(), interrupts)
         child.wait()
     return _result(out)
 
 
-def _watch(socket: str, job: Job, rig: Rig, interrupts: list[int]) -> None:
+def _watch(socket: str, job: Job, keyboard: Keyboard | None, interrupts: list[int]) -> None:
     heeded = 0
-    with closing(Connection(socket)) as link, closing(RunProgress(job, rig)) as progress:
+    with closing(Connection(socket)) as link, closing(RunProgress(job)) as progress:
+        if keyboard and sys.stdin.isatty():
+            progress.say(HELP)
         while True:
+            for line in keyboard.lines() if keyboard else ():
+                try:
+                    link.send(Request(0, command_of(line), expires=sys.float_info.max))
+                except InputError as error:
+                    progress.say(str(error))
             for message in link.receive(0.1):
                 progress.show(message)
             if len(interrupts) > heeded:

@@ -1,71 +1,110 @@
-"""Prints a result, as a table or as JSON."""
+"""Prints a result, as tables or as JSON."""
 
-import math
+from collections.abc import Iterator
 
 import msgspec
 from rich import box
+from rich.console import RenderableType
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from rockjack.results import Reduction, Result
+from rockjack.suite import Suite
+from rockjack_services.reports.figures import bound, figure
 from rockjack_services.results import RunResult
-from rockjack_tools.cli.terminal import console, printable
+from rockjack_tools.cli.terminal import console, duration, printable
+
+_MOST_CYCLES, _MOST_HOLDS = 6, 12
 
 
-def show(result: Reduction, as_json: bool) -> None:
+def show(result: Reduction | Suite, as_json: bool) -> None:
     if as_json:
         print(msgspec.json.format(msgspec.json.encode(result), indent=2).decode())
         return
     out = console()
-    out.print(_title(result), style="bold")
-    out.print(_results(result) if result.results else "No results could be computed.")
-    if len(result.cycles) > 1:
-        out.print(_cycles(result))
+    for part in _suite(result) if isinstance(result, Suite) else _test(result):
+        out.print(part)
     out.print("Findings" if result.findings else "No findings.", style="bold")
     for finding in result.findings:
         clause = f" ({finding.clause})" if finding.clause else ""
         line = Text.assemble((finding.code, "yellow"), f"{clause}: {printable(finding.message)}")
         out.print(Padding(line, (0, 0, 0, 2), expand=False))
-    out.print(result.convention, style="dim")
+    out.print(f"{result.convention} ± is 95 %.", style="dim")
 
 
-def _title(result: Reduction) -> str:
-    parts = [printable(result.name), result.method]
+def _table(first: str, *numbers: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold")
+    for title in numbers:
+        table.add_column(title, justify="right", overflow="fold")
+    return table
+
+
+def _test(result: Reduction) -> Iterator[RenderableType]:
+    title = [printable(result.name), result.method]
     if isinstance(result, RunResult):
-        parts += [result.outcome or "unfinished", "SIMULATED" if result.simulated else ""]
-    return ", ".join(filter(None, parts))
+        title += [result.outcome or "unfinished", "SIMULATED" if result.simulated else ""]
+    yield Text(", ".join(filter(None, title)), style="bold")
+    yield _results(result.results) if result.results else "No results could be computed."
+    if len(result.cycles) > 1:
+        yield _cycles(result)
+    if result.holds:
+        yield _holds(result)
 
 
-def rounded(name: str, result: Result) -> str:
-    if "strain" in name:
-        return f"{result.value:.6f}"
-    if result.unit == "GPa" and result.value:
-        value = float(f"{result.value:.3g}")
-        return f"{value:.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
-    return f"{result.value:.{ {'MPa': 1, 'mm': 4}.get(result.unit, 3) }f}"
-
-
-def _results(result: Reduction) -> Table:
-    table = Table(box=box.SIMPLE_HEAD)
-    table.add_column("result", overflow="fold")
-    table.add_column("value", justify="right")
-    for title in ("unit", "fitted over", "r²"):
-        table.add_column(title)
-    for name, found in result.results.items():
+def _results(results: dict[str, Result]) -> Table:
+    table = _table("result", "value", "±", "unit", "fitted over", "r²")
+    for name, found in results.items():
         fit = found.fit
         fitted = (f"{fit.low:.1f} to {fit.high:.1f} {fit.unit}", f"{fit.r2:.4f}") if fit else ()
-        table.add_row(name, rounded(name, found), found.unit, *fitted)
+        table.add_row(printable(name), figure(name, found), bound(found.u95), found.unit, *fitted)
     return table
 
 
 def _cycles(result: Reduction) -> Table:
-    """One row a quantity: there are more of them than cycles."""
-    units = {name: found.unit for cycle in result.cycles for name, found in cycle.results.items()}
-    table = Table("cycle", box=box.SIMPLE_HEAD)
-    for cycle in result.cycles:
-        table.add_column(f"{cycle.number}{'' if cycle.complete else ' (part)'}", justify="right")
+    """One row a quantity: there are more of them than cycles. --json has every cycle."""
+    cycles = result.cycles[-_MOST_CYCLES:]
+    units = {name: found.unit for cycle in cycles for name, found in cycle.results.items()}
+    table = _table("cycle", *(f"{c.number}{'' if c.complete else ' (part)'}" for c in cycles))
     for name, unit in units.items():
-        cells = (rounded(name, c.results[name]) if name in c.results else "" for c in result.cycles)
+        cells = (figure(name, c.results[name]) if name in c.results else "" for c in cycles)
         table.add_row(f"{name} ({unit})" if unit else name, *cells)
     return table
+
+
+def _holds(result: Reduction) -> Table:
+    table = _table("hold at", "from", "for", "creep (mm)", "rate (mm/h)", "stage")
+    for hold in result.holds[-_MOST_HOLDS:]:
+        found = hold.results
+        cells = (
+            figure(name, found[name]) if name in found else "" for name in ("creep", "creep_rate")
+        )
+        times = (duration(hold.start), duration(hold.duration))
+        table.add_row(f"{hold.level:.4g} {hold.unit}", *times, *cells, hold.stage)
+    return table
+
+
+def _suite(suite: Suite) -> Iterator[RenderableType]:
+    for group in suite.groups:
+        yield Text(
+            printable(f"{group.rock_type}: {len(group.tests)} {suite.method} test(s)"), style="bold"
+        )
+        table = _table("result", "n", "mean", "range", "s.d.", "95 % limits of the mean")
+        for name, s in group.results.items():
+            spread = (
+                (bound(s.deviation or 0), "{:.3g} to {:.3g}".format(*s.limits)) if s.limits else ()
+            )
+            title = f"{name} ({s.unit})" if s.unit else name
+            table.add_row(
+                title, str(s.count), f"{s.mean:.3g}", f"{s.lowest:.3g} to {s.highest:.3g}", *spread
+            )
+        yield table
+    for found in suite.differences:
+        verdict = "differ" if found.differ else "are not shown to differ"
+        yield printable(
+            f"{found.result}: {' and '.join(found.groups)} {verdict} (Welch, p = {found.p:.2g})."
+        )
+    for place, results in suite.combined.items():
+        yield Text(printable(f"Group at {place}"), style="bold")
+        yield _results(results)

@@ -1,37 +1,40 @@
 """Reads CSV and its relatives into a Table."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from rockjack.errors import InputError, about, quoted
+from rockjack.kinds import Kind
 from rockjack.sections import Import
 from rockjack.table import Array, Table
 from rockjack_services.files import read_text
 from rockjack_tools.imports import cells, headings
 from rockjack_tools.imports.grid import find_grid
-from rockjack_tools.imports.headings import PHASE, TIME, Heading, KindsOf, Source
+from rockjack_tools.imports.headings import PHASE, TIME, Heading, Source, Wanted
 
 MAX_BYTES = 256 << 20
 
 
-def read_table(path: Path, options: Import, kinds_of: KindsOf, needed: Sequence[str]) -> Table:
-    def wanted(found: Heading) -> bool:
+def read_table(path: Path, options: Import, wanted: Wanted) -> Table:
+    def is_wanted(found: Heading) -> bool:
         mapped = any(headings.is_called(found, each.column) for each in options.columns.values())
-        return mapped or found.name == TIME or kinds_of(found.name) is not None
+        channel = wanted.channel(found.name)
+        return mapped or found.name == TIME or (channel is not None and not channel[2])
 
-    hint = (
-        f"Head each like '{needed[0]} (unit)', or map the file's own headings under "
-        "[import.columns] in the plan."
+    hint = f"Head each like '{wanted.needed[0][0]} (unit)'"
+    hint += (
+        "." if wanted.usual_unit else ", or map the file's own under [import.columns] in the plan."
     )
     with about(path):
-        grid = find_grid(read_text(path, MAX_BYTES, exact=False), wanted, hint)
-        sources = headings.sources(grid.headings, options.columns, kinds_of)
-        for name in needed:
-            if name not in sources:
+        grid = find_grid(read_text(path, MAX_BYTES, exact=False), is_wanted, hint)
+        sources = headings.sources(grid.headings, options.columns, wanted)
+        for names in wanted.needed:
+            if not any(name in sources for name in names):
                 present = ", ".join(quoted(each.text) for each in grid.headings[:12])
-                raise InputError(f"there is no {name} among the columns {present}. {hint}")
+                raise InputError(
+                    f"there is no {' or '.join(names)} among the columns {present}. {hint}"
+                )
         lines, columns = grid.columns([source.heading.position for source in sources.values()])
         if not lines:
             raise InputError("there are headings, but no readings below them. Check the file.")
@@ -44,7 +47,12 @@ def read_table(path: Path, options: Import, kinds_of: KindsOf, needed: Sequence[
         }
         time = values.pop(TIME, None)
         table = Table(
-            {name: _zeroed(name, column, options.zero_rows) for name, column in values.items()},
+            {
+                name: _zeroed(
+                    name, column, options.zero_rows * (sources[name].kind is not Kind.TEMPERATURE)
+                )
+                for name, column in values.items()
+            },
             {name: kind for name in values if (kind := sources[name].kind)},
             None if time is None else _elapsed(time),
             None if phase is None else np.char.lower(np.char.strip(np.array(phase, dtype="U16"))),
@@ -58,7 +66,7 @@ def _values(name: str, source: Source, column: list[str], decimal: str, lines: l
             return cells.seconds(column)
         if source.kind is None:
             raise headings.missing_unit(name, source.heading)
-        return cells.numbers(column, decimal) * source.factor
+        return cells.numbers(column, decimal) * source.factor + source.offset
     except cells.CellError as error:
         raise InputError(
             f"line {lines[error.row]}, column {quoted(source.heading.text)}: {error.problem}. "

@@ -1,21 +1,25 @@
 """The borehole (Goodman) jack, ASTM D4971."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.borehole_jack import keys, loading, reduction
-from rockjack.methods.method import Method, Role
+from rockjack.methods.borehole_jack import checks, keys, loading, reduction
+from rockjack.methods.method import Method, Requirement, Role
 
 BOREHOLE_JACK = Method(
     name="borehole-jack",
     standard="ASTM D4971",
     template=keys.TEMPLATE,
     roles=(
-        Role("pressure", (Kind.PRESSURE,), needed_live=True, needed_in_file=True),
-        Role("near", (Kind.LENGTH,), gauge=True, needed_live=True),
-        Role("far", (Kind.LENGTH,), gauge=True, needed_live=True),
+        Role("pressure", (Kind.PRESSURE,), requirement=Requirement(0.28, 0.14, "D4971 7.2")),
+        Role("near", (Kind.LENGTH,), gauge=True, needed=True),
+        Role("far", (Kind.LENGTH,), gauge=True, needed=True),
     ),
+    loads=("pressure",),
+    headline=("modulus_calc", "modulus_true", "modulus_recovery"),
     geometry=keys.Geometry,
     loading=keys.Loading,
     analysis=keys.JackAnalysis,
     schedule=loading.schedule,
     reduce=reduction.reduce,
+    tolerances={"hole_diameter": (Kind.LENGTH, 0.02), "jack_efficiency": (None, 0.01)},
+    suite=checks.suite,
 )

@@ -1,17 +1,17 @@
 """The checks of D4971 that a record can answer."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from rockjack.analysis.cycles import Span, find_rests, steady_rows
+from rockjack.analysis.cycles import Span
 from rockjack.analysis.fits import Line, fit_between, straight_part
 from rockjack.analysis.screening import noise
 from rockjack.methods.borehole_jack.equations import MISALIGNMENT
-from rockjack.results import Reduction
+from rockjack.results import Findings, Reduction, Result
 from rockjack.table import Array
 
-_HOLD = 900.0  # s (11.8)
-_HOLD_SLACK = 0.9  # a clipboard's times are rough
-_TIME_DEPENDENT = 0.05
+_TESTS, _APART = 10, 304.7  # a rock; mm, which is one foot
 _CRACKED = 1.2  # compliance above the straight part over that within it
 _GIVES_WAY = 0.03  # of the deformation so far
 
@@ -88,45 +88,27 @@ def _runaway(pressure: Array, deformation: Array, peak: float, jitter: float) ->
     return float(late) if late > max(2 * middle, least) else 0.0
 
 
-def holds(
-    spans: list[Span], time: Array, pressure: Array, gauges: dict[str, Array], out: Reduction
-) -> None:
-    complete = [cycle.number for cycle in out.cycles if cycle.complete]
-    rests = find_rests(spans, time)
-    for rest in rests:
-        if rest.cycle in complete[-1:] and rest.duration < _HOLD_SLACK * _HOLD:
-            out.find(
-                "short-hold",
-                "D4971 11.8",
-                f"Cycle {rest.cycle} rests {rest.duration / 60:.1f} min at "
-                f"{'its peak' if rest.at_peak else 'seating'}; the method asks for 15.",
+def suite(by_rock: dict[str, list[Reduction]], out: Findings) -> dict[str, dict[str, Result]]:
+    holes: dict[str, list[float]] = {}
+    for rock, tests in by_rock.items():
+        if len(tests) < _TESTS:
+            message = f"{rock} has {len(tests)} test(s); the method asks for ten."
+            out.find("few-tests", "D4971 8.2.2", message)
+        cycled = sum(sum(cycle.complete for cycle in test.cycles) > 1 for test in tests)
+        if cycled < len(tests) / 4:
+            message = f"{cycled} of {len(tests)} tests in {rock} were cycled; a quarter should be."
+            out.find("few-cycled", "D4971 11.6", message)
+        for test in (test for test in tests if "depth" in test.site):
+            holes.setdefault(str(test.site.get("location", "")), []).append(
+                float(test.site["depth"])
             )
-    full = [rest for rest in rests if rest.duration >= _HOLD_SLACK * _HOLD]
-    drifts = []
-    for rest in full:
-        rows = steady_rows(rest, pressure)
-        rows = rows[time[rows] <= time[rows[0]] + _HOLD]
-        drifts.append(max((_drift(values, rows), name) for name, values in gauges.items()))
-    moving = [drift for drift in drifts if drift[0] > _TIME_DEPENDENT]
-    if moving:
-        part, name = max(moving)
-        verdict = "so the rock is" if len(moving) >= 3 else "and it takes three to call the rock"
-        out.find(
-            "time-dependent",
-            "D4971 11.8",
-            f"Over a 15 min hold {name} moved by {100 * part:.1f} % of its deformation so far "
-            f"(limit 5 %). {len(moving)} of {len(full)} holds passed the limit, {verdict} "
-            "time-dependent.",
-        )
-
-
-def _drift(values: Array, rows: np.ndarray) -> float:
-    """Movement over the rows, as a part of the deformation so far; 0 if noise could explain it."""
-    rows = rows[np.isfinite(values[rows])]
-    if rows.size < 2:
-        return 0.0
-    held, ends = values[rows], max(rows.size // 50, 1)
-    so_far = float(np.nanmax(values[: rows[0] + 1]))
-    moved = abs(float(held[-ends:].mean() - held[:ends].mean()))
-    doubt = 5 * float(np.std(np.diff(held))) / ends**0.5 if rows.size >= 20 else 0.0
-    return moved / so_far if so_far > 0 and moved > doubt else 0.0
+    for hole, depths in holes.items():
+        for upper, lower in pairwise(sorted(depths)):
+            if lower - upper < _APART:
+                out.find(
+                    "close-positions",
+                    "D4971 11.7",
+                    f"The tests at {upper / 1000:.2f} and {lower / 1000:.2f} m in "
+                    f"{hole or 'the hole'} are less than 305 mm apart.",
+                )
+    return {}

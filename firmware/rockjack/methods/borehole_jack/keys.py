@@ -5,8 +5,9 @@ from typing import Annotated
 
 from rockjack.errors import InputError
 from rockjack.kinds import Kind
+from rockjack.methods.templates import template
 from rockjack.schema import Between, Quantity, Section
-from rockjack.sections import Analysis, Duration, Modulus, Plan, Stress, StressRate
+from rockjack.sections import Analysis, Duration, Modulus, Plan, Rock, Stress, StressRate
 
 _Diameter = Annotated[float, Quantity(Kind.LENGTH, "70 mm", "83 mm")]  # the jack's travel
 
@@ -49,16 +50,13 @@ class JackAnalysis(Analysis, frozen=True, kw_only=True):
             raise InputError("bending_curve needs two or more [E_calc, E_true] pairs, both rising.")
 
 
-JackPlan = Plan[Geometry, Loading, JackAnalysis]
+JackPlan = Plan[Rock, Geometry, Loading, JackAnalysis]
 
-TEMPLATE = """\
-# Borehole jack test, ASTM D4971. Quantities are text with a unit, SI or inch-pound.
-# A key that is commented out shows its default.
-version = 1
-method = "borehole-jack"
-name = "BH-1 at 10.0 m"
-
-[rock]
+TEMPLATE = template(
+    "Borehole jack test, ASTM D4971.",
+    "borehole-jack",
+    "BH-1 at 10.0 m",
+    """\
 poisson = 0.25                  # left out, 0.25 is assumed and a finding says so
 
 [geometry]
@@ -85,10 +83,5 @@ max_pressure = "40 MPa"         # in the line
 
 [simulation]                    # read only with --sim
 modulus = "5 GPa"
-# pump_rate = "1 MPa/s"
-# release_rate = "1 MPa/s"
-# valve_delay = "30 ms"
-# leak = "0.2 %/min"
-# creep = 0.0                   # delayed over instant deformation
-# seed = 1
-"""
+""",
+)

@@ -3,15 +3,14 @@
 from itertools import pairwise
 
 from rockjack.methods.borehole_jack.equations import MISALIGNMENT
-from rockjack.methods.borehole_jack.keys import Geometry, Loading
+from rockjack.methods.borehole_jack.keys import JackPlan, Loading
 from rockjack.methods.method import Schedule
+from rockjack.methods.shared import MARK_EVERY
 from rockjack.rig import Rig
 from rockjack.steps import GaugePair, Hold, Ramp, Step, ramps_down
 
-_MARK_EVERY = 300.0
 
-
-def schedule(geometry: Geometry, loading: Loading, rig: Rig) -> Schedule:
+def schedule(plan: JackPlan, loading: Loading, rig: Rig) -> Schedule:
     steps: list[Step] = []
     for number, part in enumerate(loading.cycles, start=1):
         steps += _cycle(f"cycle {number}", part * loading.max_pressure, loading)
@@ -34,9 +33,9 @@ def _cycle(name: str, peak: float, loading: Loading) -> list[Step]:
     for level in levels[1:]:
         steps.append(Ramp(f"{name}, load to {level:.3g} MPa", level, loading.rate))
         steps.append(Hold(f"{name}, hold at {level:.3g} MPa", loading.step_hold))
-    steps[-1] = Hold(f"{name}, hold at the peak", loading.peak_hold, _MARK_EVERY)
+    steps[-1] = Hold(f"{name}, hold at the peak", loading.peak_hold, MARK_EVERY)
     for start, level in pairwise(reversed(levels)):
         steps += ramps_down(name + ", unload to {:.3g} MPa", start, level, loading.rate)
         steps.append(Hold(f"{name}, hold at {level:.3g} MPa", loading.step_hold))
-    steps[-1] = Hold(f"{name}, hold at seating", loading.seating_hold, _MARK_EVERY)
+    steps[-1] = Hold(f"{name}, hold at seating", loading.seating_hold, MARK_EVERY)
     return steps

@@ -1,97 +1,133 @@
 """Moduli from a borehole jack's readings (D4971 12)."""
 
-from rockjack import results
-from rockjack.analysis import screening
-from rockjack.analysis.cycles import Span, find_cycles
+from dataclasses import dataclass
+
+from rockjack.analysis import holds, screening, uncertainty
+from rockjack.analysis.creep import Loaded
+from rockjack.analysis.cycles import Span
 from rockjack.analysis.fits import chosen_part
+from rockjack.analysis.uncertainty import Errors, Number, nominal, result
+from rockjack.methods import shared
 from rockjack.methods.borehole_jack import checks, equations
 from rockjack.methods.borehole_jack.keys import JackPlan
-from rockjack.methods.shared import headline_cycle, poisson_of
 from rockjack.results import Cycle, Reduction, Result
 from rockjack.table import Array, Table
 
-_HEADLINE = ("modulus_calc", "modulus_true", "modulus_recovery")
+_HEADLINE = ("modulus_calc", "modulus_true", "modulus_recovery", "full_contact_pressure")
 _GAUGES: tuple[str, ...] = ("near", "far")
 _PARTIAL = 0.1  # of the fitted range that may lie below full contact
+_HOLD = 900.0  # s (11.8)
 
 
-def reduce(readings: Table, plan: JackPlan, out: Reduction) -> None:
-    table = screening.usable_rows(readings, "pressure", out)
-    if table is None:
-        return
+@dataclass(frozen=True)
+class _Test:
+    plan: JackPlan
+    pressure: Array
+    deformation: Array
+    pressure_gain: Number
+    gauge_gain: Number
+    diameter: Number
+    efficiency: Number
+    poisson: Number
+
+
+def reduce(readings: Table, plan: JackPlan, errors: Errors, out: Reduction) -> Loaded | None:
+    found = shared.cycled(readings, "pressure", "D4971 11.6", out)
+    if found is None:
+        return None
+    table, spans = found
     pressure = table.channels["pressure"]
-    spans = find_cycles(pressure)
-    if not spans:
-        out.find("no-loading", "D4971 11.6", "The pressure never rises, so there is no modulus.")
-        return
     present = {name: table.channels[name] for name in _GAUGES if name in table.channels}
     gauges = screening.sound_gauges(present, pressure, out)
     if not gauges:
         out.find("no-deformation", "D4971 12.2", "Neither near nor far was read, so no modulus.")
-        return
+        return None
     if len(gauges) == 1:
         message = f"Only {next(iter(gauges))} is used, so a tilt of the platens would go unseen."
         out.find("single-gauge", "D4971 11.2", message)
-    deformation = screening.mean(gauges)
-    poisson = _poisson(plan, out)
-
+    test = _Test(
+        plan,
+        pressure,
+        screening.mean(gauges),
+        errors.gain({"pressure": pressure}),
+        errors.gain(gauges),
+        errors.given("hole_diameter", plan.geometry.hole_diameter),
+        errors.given("jack_efficiency", plan.geometry.jack_efficiency),
+        _poisson(plan, errors, out),
+    )
     checks.misalignment(gauges, pressure, out)
-    failed = checks.failure(spans, pressure, deformation, out)
+    failed = checks.failure(spans, pressure, test.deformation, out)
     for number, span in enumerate(spans, start=1):
         whole = span.complete and number != failed
-        out.cycles.append(
-            Cycle(number, whole, _cycle(span, whole, pressure, deformation, plan, poisson))
-        )
-    headline = headline_cycle(out, "D4971 11.6")
+        out.cycles.append(Cycle(number, whole, _cycle(test, span, whole)))
+    headline = shared.headline_cycle(out, "D4971 11.6")
     rows = spans[headline.number - 1].loading
-    checks.cracking(headline.number, pressure[rows], deformation[rows], out)
+    checks.cracking(headline.number, pressure[rows], test.deformation[rows], out)
     if table.time is not None:
-        checks.holds(spans, table.time, pressure, gauges, out)
-    _headline(headline, plan, poisson, out)
+        rests = holds.find_rests(spans, table.time)
+        own = [rest for rest in rests if rest.cycle == headline.number and headline.complete]
+        holds.check_lengths(own, _HOLD, "D4971 11.8", out)
+        holds.check_time_dependence(rests, table.time, pressure, gauges, "D4971 11.8", out)
+    _headline(headline, plan, out)
+    return Loaded(
+        table.time, pressure, "MPa", test.deformation, test.gauge_gain, shared.ambient(table)
+    )
 
 
-def _poisson(plan: JackPlan, out: Reduction) -> float:
-    poisson = poisson_of(plan.rock, out, "D4971 12.2")
-    if poisson < equations.LOWEST_POISSON:
-        message = f"T* is tabled from ν = 0.1, so that entry stands in for ν = {poisson:.2f}."
+def _poisson(plan: JackPlan, errors: Errors, out: Reduction) -> Number:
+    poisson = shared.poisson_of(plan.rock, errors, out, "D4971 12.2")
+    if nominal(poisson) < equations.LOWEST_POISSON:
+        message = (
+            f"T* is tabled from ν = 0.1, so that entry stands in for ν = {nominal(poisson):.2f}."
+        )
         out.find("poisson-range", "D4971 12.2", message)
     return poisson
 
 
-def _cycle(
-    span: Span, whole: bool, pressure: Array, deformation: Array, plan: JackPlan, poisson: float
-) -> dict[str, Result]:
-    start, top, end = (
-        screening.reading_near(deformation, row)
-        for row in (span.start, span.leave, span.rest_until)
-    )
-    found = {"peak_pressure": results.stress(span.peak), "deformation": results.length(top - start)}
+def _cycle(test: _Test, span: Span, whole: bool) -> dict[str, Result]:
+    moved = shared.travel(span, test.pressure, test.deformation)
+    found = {
+        "peak_pressure": result(span.peak * test.pressure_gain, "MPa"),
+        "deformation": result(moved.peak * test.gauge_gain, "mm"),
+    }
     branches = {"modulus_calc": span.loading}
     if whole:
-        found["permanent_set"] = results.length(end - start)
+        found["permanent_set"] = result(moved.set * test.gauge_gain, "mm")
         branches["modulus_recovery"] = span.unloading
     for name, rows in branches.items():
-        line = chosen_part(pressure[rows], deformation[rows], span.peak, plan.analysis.fit_range)
+        fit_range = test.plan.analysis.fit_range
+        line = chosen_part(test.pressure[rows], test.deformation[rows], span.peak, fit_range)
         if line is None:
             continue
+        compliance = uncertainty.slope(line) * test.gauge_gain / test.pressure_gain
         modulus = equations.calculated_modulus(
-            line.compliance, plan.geometry.hole_diameter, plan.geometry.jack_efficiency, poisson
+            compliance, test.diameter, test.efficiency, test.poisson
         )
-        found[name] = results.modulus(modulus, line.fit)
+        found[name] = uncertainty.modulus(modulus, line.fit())
         if name == "modulus_calc":
-            true = equations.true_modulus(modulus, plan.analysis.bending_curve)
-            if true is not None:
-                found["modulus_true"] = results.modulus(true)
+            found |= _corrected(test, modulus)
     return found
 
 
-def _headline(cycle: Cycle, plan: JackPlan, poisson: float, out: Reduction) -> None:
+def _corrected(test: _Test, calculated: Number) -> dict[str, Result]:
+    true = equations.true_modulus(calculated, test.plan.analysis.bending_curve)
+    contact = equations.full_contact_pressure(
+        test.diameter,
+        test.plan.geometry.jack_diameter,
+        calculated if true is None else true,
+        test.poisson,
+    )
+    found = {} if true is None else {"modulus_true": uncertainty.modulus(true)}
+    return found | {"full_contact_pressure": result(contact, "MPa")}
+
+
+def _headline(cycle: Cycle, plan: JackPlan, out: Reduction) -> None:
     out.results |= {name: cycle.results[name] for name in _HEADLINE if name in cycle.results}
     if cycle.complete and "modulus_recovery" not in out.results:
-        _no_fit(out, "unloading", cycle.number)
+        shared.find_no_fit(out, "D4971 12.2", f"The unloading of cycle {cycle.number}")
     calculated = out.results.get("modulus_calc")
     if calculated is None or calculated.fit is None:
-        _no_fit(out, "loading", cycle.number)
+        shared.find_no_fit(out, "D4971 12.2", f"The loading of cycle {cycle.number}")
         return
     if "modulus_true" not in out.results:
         mend = "Extend" if plan.analysis.bending_curve else "Give"
@@ -101,12 +137,7 @@ def _headline(cycle: Cycle, plan: JackPlan, poisson: float, out: Reduction) -> N
             f"E_calc is {calculated.value:.3g} GPa. Above 7 GPa the platens bend, so it is a lower "
             f"bound. {mend} analysis.bending_curve to cover it for the true modulus.",
         )
-    geometry, fit = plan.geometry, calculated.fit
-    best = out.results.get("modulus_true", calculated).value * 1000
-    contact = equations.full_contact_pressure(
-        geometry.hole_diameter, geometry.jack_diameter, best, poisson
-    )
-    out.results["full_contact_pressure"] = results.stress(contact)
+    contact, fit = out.results["full_contact_pressure"].value, calculated.fit
     if contact - fit.low > _PARTIAL * (fit.high - fit.low):
         out.find(
             "partial-contact",
@@ -114,12 +145,3 @@ def _headline(cycle: Cycle, plan: JackPlan, poisson: float, out: Reduction) -> N
             f"The platens bear fully only above {contact:.1f} MPa, but the fit starts at "
             f"{fit.low:.1f} MPa. The modulus may be too low.",
         )
-
-
-def _no_fit(out: Reduction, branch: str, number: int) -> None:
-    out.find(
-        "no-fit",
-        "D4971 12.2",
-        f"The {branch} of cycle {number} has no rising line in the range fitted. "
-        "Check the readings, and analysis.fit_range if it is set.",
-    )

@@ -1,22 +1,34 @@
-"""Compression of intact core, ASTM D7012."""
+"""Compression of intact core, ASTM D7012: methods A to D, and option A."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.core_compression import keys, loading, reduction
+from rockjack.methods.core_compression import environment, keys, loading, reduction
 from rockjack.methods.method import Method, Role
-from rockjack.sections import Analysis
 
 CORE_COMPRESSION = Method(
     name="core-compression",
     standard="ASTM D7012",
     template=keys.TEMPLATE,
     roles=(
-        Role("load", (Kind.FORCE,), needed_live=True, needed_in_file=True),
+        Role("load", (Kind.FORCE,), needed=True),
         Role("axial_N", (Kind.LENGTH, Kind.STRAIN), gauge=True),
         Role("lateral_N", (Kind.LENGTH, Kind.STRAIN), gauge=True),
+        Role("confining", (Kind.PRESSURE,)),
+    ),
+    loads=("load",),
+    headline=(
+        *("strength", "modulus_tangent", "modulus_average", "modulus_secant", "poisson"),
+        *("shear_modulus", "bulk_modulus"),
     ),
     geometry=keys.Geometry,
     loading=keys.Loading,
-    analysis=Analysis,
     schedule=loading.schedule,
     reduce=reduction.reduce,
+    seating_checks=environment.check_approach,
+    tolerances={
+        "diameter": (Kind.LENGTH, 0.1),
+        "length": (Kind.LENGTH, 0.1),
+        "gauge_length": (Kind.LENGTH, 0.1),
+        "piston_diameter": (Kind.LENGTH, 0.02),
+        "frame_compliance": (Kind.COMPLIANCE, 0.0),
+    },
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from rockjack.methods.core_compression.keys import Geometry
 from rockjack.results import Reduction
-from rockjack.sequencer import Phase
+from rockjack.sequence import Phase
 from rockjack.table import Array, Table
 
 _SLENDERNESS = (2.0, 2.5)

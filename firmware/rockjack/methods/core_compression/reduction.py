@@ -1,142 +1,245 @@
 """Strength and elastic constants from a core test (D7012 10)."""
 
+from dataclasses import dataclass
+from math import pi
+
 import numpy as np
 
-from rockjack import results
-from rockjack.analysis import screening
+from rockjack.analysis import screening, uncertainty
+from rockjack.analysis.creep import Loaded
 from rockjack.analysis.cycles import find_cycles
 from rockjack.analysis.fits import Line, chosen_part, fit_between
+from rockjack.analysis.uncertainty import Errors, Number, nominal, result
 from rockjack.kinds import Kind
-from rockjack.methods.core_compression import checks
+from rockjack.methods import shared
+from rockjack.methods.core_compression import checks, environment
 from rockjack.methods.core_compression.keys import CorePlan, Geometry
-from rockjack.results import Reduction, Result
+from rockjack.methods.method import Role
+from rockjack.results import Reduction
 from rockjack.table import Array, Table
 
+_CLAUSE = "D7012 10"
 _AROUND_HALF = (0.1, 0.2, 0.3)  # of the strength; the narrowest that has readings gives the tangent
 
 
-def reduce(readings: Table, plan: CorePlan, out: Reduction) -> None:
-    checks.specimen(plan.geometry, out)
-    table = screening.usable_rows(readings, "load", out)
-    if table is None:
-        return
-    stress = table.channels["load"] / plan.geometry.area
-    top, spans = int(np.argmax(stress)), find_cycles(stress)
-    if not spans or top == 0 or stress[top] <= max(0.0, -stress.min()):
+@dataclass(frozen=True)
+class _Strain:
+    """The mean of some gauges over the loading, and what makes a strain per MPa of it true."""
+
+    values: Array
+    gain: Number
+    frame: Number = 0.0  # the error of the frame's share, as strain for one MPa
+
+    def true(self, compliance: Number, stress_gain: Number) -> Number:
+        return (compliance * self.gain + self.frame) / stress_gain
+
+
+def reduce(readings: Table, plan: CorePlan, errors: Errors, out: Reduction) -> Loaded | None:
+    geometry = plan.geometry
+    checks.specimen(geometry, out)
+    found = shared.cycled(readings, "load", "D7012 9", out)
+    if found is None:
+        return None
+    whole, cell = found[0], environment.confining_of(found[0], plan)
+    begin = _confined_from(whole, cell, plan, out)
+    whole, cell = whole.take(slice(begin, None)), None if cell is None else cell[begin:]
+    back = 0.0 if cell is None else _back_pressure(whole, cell, geometry, out)
+    stress = (whole.channels["load"] - back) / geometry.area
+    top = int(np.argmax(stress))
+    if top == 0 or stress[top] <= 0:
         out.find(
-            "no-loading",
-            "D7012 9",
-            "The load never rises in compression. If the logger counts compression as negative, "
-            "give the column scale = -1 under [import.columns].",
+            "no-loading", "D7012 9", "The axial stress never rises above the confining pressure."
         )
-        return
-    axial, lateral = _strains(table, plan.geometry, out)
-    broke = checks.failed(table, stress, axial, out)
-    peak = float(stress[top])
-    out.results["strength" if broke else "peak_stress"] = results.stress(peak)
-
+        return None
     # After cycles of preloading, the last rise is the test.
-    earlier = [span for span in spans if span.end < top and span.complete]
-    rows = slice(earlier[-1].rest_until if earlier else 0, top + 1)
-    stress = stress[rows]
-    axial, lateral = (None if strain is None else strain[rows] for strain in (axial, lateral))
+    earlier = [span for span in find_cycles(stress) if span.end < top and span.complete]
+    rows = slice(min(earlier[-1].rest_until, top - 1) if earlier else 0, top + 1)
+    axial, lateral = (
+        _strain(p, whole, rows, geometry, errors, out) for p in ("axial_N", "lateral_N")
+    )
+    broke = checks.failed(whole, stress, axial.values if axial else None, out)
+
+    table = whole.take(rows)
+    area = pi * errors.given("diameter", geometry.diameter) ** 2 / 4
+    load_gain = errors.gain({"load": table.channels["load"]})
+    force = float(table.channels["load"][-1]) * load_gain
+    if cell is not None:
+        cell_gain = environment.confinement(table, cell[rows], errors, out)
+        force -= (
+            float(np.broadcast_to(back, cell.shape)[top])
+            * cell_gain
+            * _piston_gain(geometry, area, errors)
+        )
+    jitter = uncertainty.scattered(0.0, screening.noise(stress[rows]), 30)
+    out.results = {
+        "strength" if broke else "peak_stress": result(force / area + jitter, "MPa")
+    } | out.results
+    environment.temperature(table, plan, errors, out)
     if table.time is not None:
-        checks.timing(table.time[rows], stress, axial, broke, out)
+        checks.timing(table.time, stress[rows], axial.values[rows] if axial else None, broke, out)
     if axial is None:
-        out.find("no-deformation", "D7012 10", "No axial gauge was read, so there is no modulus.")
-        return
+        out.find("no-deformation", _CLAUSE, "No axial gauge was read, so there is no modulus.")
+        return None
     if lateral is None:
-        out.find("no-lateral-gauge", "D7012 10", "No lateral gauge was read, so there is no ν.")
+        out.find("no-lateral-gauge", _CLAUSE, "No lateral gauge was read, so there is no ν.")
+    elastic = _Elastic(stress[rows], rows, axial, lateral, load_gain * geometry.area / area, out)
     if broke:
-        _at_half(stress, axial, lateral, out)
-    _average(stress, axial, lateral, plan.analysis.fit_range, out)
+        elastic.at_half()
+    elastic.average(plan.analysis.fit_range)
+    shortening = axial.values * geometry.length
+    return Loaded(whole.time, stress, "MPa", shortening, axial.gain, shared.ambient(whole))
 
 
-def _strains(table: Table, geometry: Geometry, out: Reduction) -> tuple[Array | None, Array | None]:
-    """Axial shortening and lateral swelling, both positive."""
-    load = table.channels["load"]
-    frame = geometry.frame_compliance * (load - load[0])
-    means: list[Array | None] = []
-    for prefix, base, slack in (
-        ("axial", geometry.gauge_length or geometry.length, frame),
-        ("lateral", geometry.diameter, 0.0),
-    ):
-        spans = {
-            name: base if table.kinds[name] is Kind.LENGTH else 1.0
-            for name in table.channels
-            if name.startswith(prefix)
-        }
-        read = {name: table.channels[name] / span for name, span in spans.items()}
-        strains = screening.sound_gauges(read, load, out)
-        for name, strain in strains.items():
-            checks.resolution(name, strain[: int(np.argmax(load)) + 1], out)
-            if table.kinds[name] is Kind.LENGTH:
-                strains[name] = strain - slack / base
-        if prefix == "axial" and len(strains) == 1:
-            message = f"Only {next(iter(strains))} is used; the method asks for two or more."
-            out.find("single-axial-gauge", "D7012 10", message)
-        means.append(screening.mean(strains) if strains else None)
-    return means[0], means[1]
+def _confined_from(table: Table, cell: Array | None, plan: CorePlan, out: Reduction) -> int:
+    """Another logger's file may begin before the cell is pumped up. Strain counts from after."""
+    if cell is None:
+        return 0
+    level = cell[np.argmax(table.channels["load"])]
+    reached = int(np.argmax(cell >= 0.99 * level))
+    if table.phase is None and reached:
+        environment.check_approach(table.take(slice(0, reached + 1)), plan, out)
+    return reached if table.phase is None else 0
 
 
-def _at_half(stress: Array, axial: Array, lateral: Array | None, out: Reduction) -> None:
-    half = float(stress[-1]) / 2
-    lines = (
-        fit_between(stress, axial, half * (1 - 2 * w), half * (1 + 2 * w)) for w in _AROUND_HALF
-    )
-    tangent = next((line for line in lines if line and line.low <= half <= line.high), None)
-    if tangent is None or tangent.compliance <= 0:
-        _no_fit(out, "around half the strength")
-        return
-    out.results["modulus_tangent"] = results.modulus(1 / tangent.compliance, tangent.fit)
-    shortening = tangent.at(half) - screening.reading_near(axial, 0)
-    secant = shortening > 0 and half > stress[0]
-    if secant:
-        out.results["modulus_secant"] = results.modulus((half - stress[0]) / shortening)
-    across = _across(stress, lateral, tangent)
-    if across and lateral is not None:
-        out.results["poisson_tangent"] = results.ratio(across.compliance / tangent.compliance)
-        if secant:
-            swelling = across.at(half) - screening.reading_near(lateral, 0)
-            out.results["poisson_secant"] = results.ratio(swelling / shortening)
-
-
-def _average(
-    stress: Array,
-    axial: Array,
-    lateral: Array | None,
-    fit_range: tuple[float, float] | None,
-    out: Reduction,
-) -> None:
-    line = chosen_part(stress, axial, float(stress[-1]), fit_range)
-    if line is None:
-        _no_fit(out, "in the range fitted")
-        return
-    modulus = 1 / line.compliance
-    out.results["modulus_average"] = results.modulus(modulus, line.fit)
-    across = _across(stress, lateral, line)
-    if across is None or lateral is None:
-        return
-    poisson = across.compliance / line.compliance
-    out.results["poisson"] = Result(poisson, "", across.fit)
-    if 0 <= poisson < 0.5:
-        out.results["shear_modulus"] = results.modulus(modulus / (2 * (1 + poisson)))
-        out.results["bulk_modulus"] = results.modulus(modulus / (3 * (1 - 2 * poisson)))
-    else:
-        message = f"ν is {poisson:.2f}, outside 0 to 0.5, so there is no shear or bulk modulus."
-        out.find("poisson-range", "D7012 10", message)
-    volumetric = screening.reading_near(axial - 2 * lateral, stress.size - 1)
-    out.results["volumetric_strain_at_peak"] = results.ratio(volumetric)
-
-
-def _across(stress: Array, lateral: Array | None, axial: Line) -> Line | None:
-    return None if lateral is None else fit_between(stress, lateral, axial.low, axial.high)
-
-
-def _no_fit(out: Reduction, where: str) -> None:
+def _back_pressure(table: Table, cell: Array, geometry: Geometry, out: Reduction) -> Array | float:
+    """The part of the load that only balances the cell pressure on the piston."""
+    back = cell * geometry.piston_area
+    if table.channels["load"][0] >= 0.5 * back[0]:
+        return back
     out.find(
-        "no-fit",
-        "D7012 10",
-        f"Axial strain has no rising line {where}. Check the readings, "
-        "geometry.frame_compliance and analysis.fit_range.",
+        "load-tared",
+        _CLAUSE,
+        "The load starts below the cell's push on the piston, so it is taken as zeroed under "
+        'confinement. Set geometry.piston_diameter = "0 mm" to say so.',
     )
+    return 0.0
+
+
+def _piston_gain(geometry: Geometry, area: Number, errors: Errors) -> Number:
+    if not geometry.piston_diameter:
+        return area / geometry.area
+    return (
+        errors.given("piston_diameter", geometry.piston_diameter) / geometry.piston_diameter
+    ) ** 2
+
+
+def _strain(
+    pattern: str, table: Table, rows: slice, geometry: Geometry, errors: Errors, out: Reduction
+) -> _Strain | None:
+    """Axial shortening or lateral swelling, both positive."""
+    load, is_axial = table.channels["load"], pattern == "axial_N"
+    key = ("gauge_length" if geometry.gauge_length else "length") if is_axial else "diameter"
+    span = getattr(geometry, key) if is_axial else geometry.lateral_base
+    names = list(filter(Role(pattern, ()).matches, table.channels))
+    bases = {name: span if table.kinds[name] is Kind.LENGTH else 1.0 for name in names}
+    strains = screening.sound_gauges({n: table.channels[n] / bases[n] for n in names}, load, out)
+    strains = {name: values for name, values in strains.items() if np.isfinite(values[rows]).any()}
+    if not strains:
+        return None
+    for name, values in strains.items():
+        checks.resolution(name, values[rows], out)
+    if is_axial and len(strains) == 1:
+        message = f"Only {next(iter(strains))} is used; the method asks for two or more."
+        out.find("single-axial-gauge", _CLAUSE, message)
+    gain = errors.gain({name: values[rows] for name, values in strains.items()}, bases)
+    spanning = sum(table.kinds[name] is Kind.LENGTH for name in strains) / len(strains)
+    size = getattr(geometry, key)
+    scale = 1 + spanning * (size / errors.given(key, size) - 1)
+    frame = spanning * is_axial / span  # strain for one mm of the frame's give
+    values = screening.mean(strains) - frame * geometry.frame_compliance * (load - load[0])
+    compliance = errors.given("frame_compliance", geometry.frame_compliance)
+    slack = frame * geometry.area * (geometry.frame_compliance * gain - compliance)
+    return _Strain(values, gain * scale, slack)
+
+
+class _Elastic:
+    """The elastic constants of the loading, which ends at the peak."""
+
+    def __init__(
+        self,
+        stress: Array,
+        rows: slice,
+        axial: _Strain,
+        lateral: _Strain | None,
+        gain: Number,
+        out: Reduction,
+    ) -> None:
+        self._stress, self._gain, self._out = stress, gain, out
+        self._axial, self._lateral = axial, lateral
+        self._along = axial.values[rows]
+        self._across = None if lateral is None else lateral.values[rows]
+
+    def _beside(self, axial: Line) -> Line | None:
+        return (
+            None
+            if self._across is None
+            else fit_between(self._stress, self._across, axial.low, axial.high)
+        )
+
+    def _constants(
+        self, name: str, along: Number, across: Number | None, fits: tuple[Line | None, Line | None]
+    ) -> tuple[Number, Number | None]:
+        """Set down E and ν from the two strains for one MPa."""
+        compliance = self._axial.true(along, self._gain)
+        fit, beside = (line.fit() if line else None for line in fits)
+        self._out.results[f"modulus_{name}"] = uncertainty.modulus(1 / compliance, fit)
+        if across is None or self._lateral is None:
+            return 1 / compliance, None
+        poisson = self._lateral.true(across, self._gain) / compliance
+        self._out.results["poisson" if name == "average" else f"poisson_{name}"] = result(
+            poisson, "", beside
+        )
+        return 1 / compliance, poisson
+
+    def at_half(self) -> None:
+        stress, half = self._stress, float(self._stress[-1]) / 2
+        lines = (
+            fit_between(stress, self._along, half * (1 - 2 * w), half * (1 + 2 * w))
+            for w in _AROUND_HALF
+        )
+        tangent = next((line for line in lines if line and line.low <= half <= line.high), None)
+        if tangent is None or tangent.compliance <= 0:
+            shared.find_no_fit(self._out, _CLAUSE, "Axial strain around half the strength")
+            return
+        beside = self._beside(tangent)
+        self._constants(
+            "tangent",
+            uncertainty.slope(tangent),
+            beside and uncertainty.slope(beside),
+            (tangent, beside),
+        )
+
+        def chord(line: Line, strain: Array) -> Number:
+            change = line.at(half) - screening.reading_near(strain, 0)
+            return uncertainty.scattered(change, screening.noise(strain), 30) / (
+                half - float(stress[0])
+            )
+
+        if half > stress[0] and nominal(along := chord(tangent, self._along)) > 0:
+            across = chord(beside, self._across) if beside and self._across is not None else None
+            self._constants("secant", along, across, (None, None))
+
+    def average(self, fit_range: tuple[float, float] | None) -> None:
+        line, out = (
+            chosen_part(self._stress, self._along, float(self._stress[-1]), fit_range),
+            self._out,
+        )
+        if line is None:
+            shared.find_no_fit(out, _CLAUSE, "Axial strain in the range fitted")
+            return
+        beside = self._beside(line)
+        across = beside and uncertainty.slope(beside)
+        modulus, poisson = self._constants(
+            "average", uncertainty.slope(line), across, (line, beside)
+        )
+        if poisson is None or self._lateral is None or self._across is None:
+            return
+        if 0 <= nominal(poisson) < 0.5:
+            out.results["shear_modulus"] = uncertainty.modulus(modulus / (2 * (1 + poisson)))
+            out.results["bulk_modulus"] = uncertainty.modulus(modulus / (3 * (1 - 2 * poisson)))
+        else:
+            message = f"ν is {nominal(poisson):.2f}, outside 0 to 0.5, so G and K are left out."
+            out.find("poisson-range", _CLAUSE, message)
+        along, across = (screening.reading_near(s, s.size - 1) for s in (self._along, self._across))
+        volumetric = along * self._axial.gain - 2 * across * self._lateral.gain
+        out.results["volumetric_strain_at_peak"] = result(volumetric, "")

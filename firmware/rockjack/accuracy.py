@@ -1,0 +1,119 @@
+"""How good a test's sensors and dimensions are: as stated, as seen, or as assumed."""
+
+from contextlib import suppress
+
+import numpy as np
+from msgspec.structs import replace
+
+from rockjack import units
+from rockjack.analysis.uncertainty import Errors
+from rockjack.errors import InputError, about, quoted, suggest
+from rockjack.kinds import Kind, amount
+from rockjack.methods.method import Method, Requirement
+from rockjack.results import Findings
+from rockjack.sections import AnyPlan
+from rockjack.table import Array, Sensor, Table
+
+_POISSON = (None, 0.02)
+# For a sensor of which neither the rig, the plan nor the standard says anything.
+_ASSUMED = {
+    Kind.PRESSURE: Sensor(part=0.01),
+    Kind.FORCE: Sensor(part=0.01),
+    Kind.LENGTH: Sensor(accuracy=0.0025),
+    Kind.STRAIN: Sensor(accuracy=25e-6),
+    Kind.TEMPERATURE: Sensor(accuracy=1.0),
+}
+_ROUNDING = 1.001  # a requirement given in inches may be met in rounded millimetres
+
+
+def check_keys(plan: AnyPlan, method: Method) -> None:
+    """Refuse an [uncertainty] table that names nothing, or has the wrong units."""
+    _bounds(plan, method)
+    for key, text in plan.uncertainty.items():
+        if key == "poisson" or key in method.tolerances:
+            continue
+        roles = [role for role in method.roles_of(plan) if role.matches(key)]
+        if not roles:
+            known = ["poisson", *method.tolerances, *(role.name for role in method.roles_of(plan))]
+            raise InputError(f"unknown key {quoted('uncertainty.' + key)}. {suggest(key, known)}")
+        kinds = [kind for role in roles for kind in role.kinds]
+        for kind in kinds[1:]:
+            with suppress(InputError):
+                units.parse_bound(text, kind)
+                kinds = [kind]
+        with about(f"uncertainty.{key}"):
+            units.parse_bound(text, kinds[0])
+
+
+def _bounds(plan: AnyPlan, method: Method) -> dict[str, float]:
+    bounds = {}
+    for key, (kind, usual) in {"poisson": _POISSON, **method.tolerances}.items():
+        given = plan.uncertainty.get(key)
+        with about(f"uncertainty.{key}"):
+            if given is None:
+                bounds[key] = usual
+            elif kind is not None:
+                absolute, part = units.parse_bound(given, kind)
+                value = getattr(plan.geometry, key, None) or getattr(plan.rock, key, None) or 0.0
+                bounds[key] = absolute + part * abs(value)
+            elif isinstance(given, str) or not 0 <= given <= 1:
+                raise InputError(f"{quoted(given)} must be a plain number from 0 to 1.")
+            else:
+                bounds[key] = given
+    return bounds
+
+
+def errors_of(table: Table, plan: AnyPlan, method: Method, out: Findings) -> Errors:
+    """Also finds the sensors that are not as good as the standard asks."""
+    sensors = {}
+    for name, values in table.channels.items():
+        kind = table.kinds[name]
+        role = method.role(plan, name, kind)
+        asked = role.requirement if role and kind is role.kinds[0] else None
+        sensor = table.sensors.get(name, Sensor())
+        if role and role.gauge:  # a load that was set to round figures only looks coarse
+            sensor = replace(sensor, resolution=max(sensor.resolution, _step(values)))
+        if name in plan.uncertainty:
+            with about(f"uncertainty.{name}"):
+                absolute, part = units.parse_bound(plan.uncertainty[name], kind)
+            sensor = Sensor(absolute, part, sensor.resolution, stated=True)
+        elif not sensor.stated:
+            usual = Sensor(asked.accuracy) if asked else _ASSUMED.get(kind, Sensor())
+            sensor = replace(usual, resolution=sensor.resolution)
+        sensors[name] = sensor
+        if asked and np.isfinite(values).any():
+            check_sensor(name, kind, sensor, float(np.nanmax(np.abs(values))), asked, out)
+    return Errors(sensors, _bounds(plan, method))
+
+
+def check_sensor(
+    name: str, kind: Kind, sensor: Sensor, highest: float, asked: Requirement, out: Findings
+) -> None:
+    for code, verb, found, limit in (
+        (
+            "sensor-accuracy",
+            "is accurate to",
+            sensor.accuracy + sensor.part * highest,
+            asked.accuracy,
+        ),
+        ("sensor-resolution", "resolves", sensor.resolution, asked.resolution),
+    ):
+        if found > limit * _ROUNDING:
+            message = (
+                f"{name} {verb} {amount(found, kind)}; the method asks for {amount(limit, kind)}."
+            )
+            out.find(code, asked.clause, message)
+
+
+def _step(values: Array) -> float:
+    """The step in which a channel reads, where its readings show one."""
+    levels = np.unique(values[:: max(values.size // 20_000, 1)])
+    gaps = np.diff(levels[np.isfinite(levels)])
+    gaps = gaps[gaps > 1e-9 * np.abs(gaps).max(initial=0)]
+    if gaps.size < 8:
+        return 0.0
+    multiples = gaps / gaps.min()
+    # Even steps of a made-up or sparse record are all one size; rounding leaves several sizes.
+    whole = np.abs(multiples - np.rint(multiples)).max() < 0.02 and multiples.max() > 1.5
+    repeats = levels.size < values.size
+    return float(gaps.min()) if whole and repeats else 0.0

@@ -1,0 +1,28 @@
+"""A plan's own steps, on any channels, with creep figures as the result."""
+
+from rockjack.kinds import Kind
+from rockjack.methods.custom import keys, loading, reduction
+from rockjack.methods.method import Method, Role
+
+_MOVEMENT = (Kind.LENGTH,)
+
+
+def _gauges(plan: keys.CustomPlan) -> tuple[Role, ...]:
+    named = tuple(Role(name, _MOVEMENT, gauge=True, needed=True) for name in plan.geometry.gauges)
+    return named or (Role("*", _MOVEMENT, gauge=True),)
+
+
+CUSTOM = Method(
+    name="custom",
+    standard="",
+    template=keys.TEMPLATE,
+    roles=(Role("pressure", (Kind.PRESSURE,)), Role("load", (Kind.FORCE,))),
+    named_roles=_gauges,
+    loads=("pressure", "load"),
+    headline=("creep", "creep_rate", "creep_per_log_cycle", "creep_steady_rate"),
+    geometry=keys.Geometry,
+    loading=keys.Loading,
+    steps=tuple[keys.StepKeys, ...],
+    schedule=loading.schedule,
+    reduce=reduction.reduce,
+)

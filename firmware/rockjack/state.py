@@ -1,0 +1,44 @@
+"""Everything that the box remembers from one tick to the next."""
+
+from copy import copy
+
+from msgspec import Struct, field
+
+from rockjack.control import Controller
+from rockjack.creep_watch import CreepWatch
+from rockjack.heater import Heater
+from rockjack.recent import Recent
+from rockjack.safety.supervisor import Supervisor
+from rockjack.safety.trips import Alarm
+from rockjack.sequence import Sequence
+from rockjack.signals import Outputs
+
+
+class State(Struct):
+    """Plain data, so that it can be checkpointed and replayed.
+
+    Its dictionaries are replaced, never changed, so that `copied` need not copy them.
+    """
+
+    now: float | None = None
+    changed: float = 0.0  # when the step or the mode last changed
+    sequence: Sequence = field(default_factory=Sequence)
+    controller: Controller = field(default_factory=Controller)
+    cell_controller: Controller | None = None
+    heater: Heater = Heater()
+    supervisor: Supervisor = field(default_factory=Supervisor)
+    outputs: Outputs = Outputs()
+    recent: Recent = ()  # of the channel under control, as line pressure
+    lines: Recent = ()
+    cells: Recent = ()
+    zeros: dict[str, float] = field(default_factory=dict)
+    seating: dict[str, float] = field(default_factory=dict)  # smoothed gauges, for their zeros
+    creep: CreepWatch | None = None
+    warning: Alarm | None = None  # an alarm that does not end the test
+
+    def copied(self) -> "State":
+        twin = copy(self)
+        twin.sequence, twin.controller = copy(self.sequence), copy(self.controller)
+        twin.cell_controller = self.cell_controller and copy(self.cell_controller)
+        twin.supervisor = self.supervisor.copied()
+        return twin

@@ -1,0 +1,15 @@
+from rockjack.plan import parse_plan
+from rockjack.reduction import reduce
+
+
+def reduced(table, plan):
+    return reduce(table, parse_plan(plan))
+
+
+def values(result):
+    return {name: found.value for name, found in result.results.items()}
+
+
+def picked(result, expected):
+    """The result's values under the names that `expected` has."""
+    return {name: values(result).get(name) for name in expected}

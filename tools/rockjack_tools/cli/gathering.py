@@ -1,0 +1,85 @@
+"""`rockjack envelope` and `rockjack suite`: results from many tests."""
+
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from rockjack.analysis.envelope import envelope as fit_envelope
+from rockjack.errors import InputError, about
+from rockjack.kinds import Kind
+from rockjack.methods.method import Role
+from rockjack.results import Reduction
+from rockjack.sections import Import
+from rockjack.suite import Suite, summarise_suite
+from rockjack_services import files
+from rockjack_services.results import reduce_record
+from rockjack_services.store.reader import is_record, open_record
+from rockjack_tools.imports.delimited import read_table
+from rockjack_tools.imports.headings import Wanted
+
+_MAX_RESULT = 16 << 20
+_STRESSES = Wanted(
+    roles=(Role("sigma3", (Kind.PRESSURE,)), Role("sigma1", (Kind.PRESSURE,))),
+    needed=(("sigma3",), ("sigma1",)),
+    aliases={
+        f"{stem}{gap}{n}": f"sigma{n}"
+        for stem in ("σ", "s", "sig", "sigma")
+        for gap in ("", "_")
+        for n in "13"
+    },
+    usual_unit="MPa",
+)
+
+
+def _is_test(path: Path) -> bool:
+    return is_record(path) or path.suffix.lower() == ".json"
+
+
+def _test(path: Path) -> Reduction:
+    """A record, or a result that --json printed."""
+    if is_record(path):
+        with open_record(path) as record:
+            test: Reduction = reduce_record(record)
+    else:
+        with about(path):
+            try:
+                test = msgspec.json.decode(files.read_text(path, _MAX_RESULT), type=Reduction)
+            except (msgspec.DecodeError, RecursionError):
+                raise InputError(
+                    "neither a record nor a result. For another logger's file, save the output of "
+                    "`rockjack reduce FILE --plan PLAN --json`, and give that."
+                ) from None
+    test.name = test.name or path.stem
+    return test
+
+
+def _once_each(paths: list[Path]) -> list[Path]:
+    """A file that is named twice would count twice."""
+    return list({path.resolve(): path for path in paths}.values())
+
+
+def suite(paths: list[Path]) -> Suite:
+    return summarise_suite([_test(path) for path in _once_each(paths)])
+
+
+def envelope(paths: list[Path]) -> Reduction:
+    sigma3, sigma1, skipped = list[float](), list[float](), []
+    for path in _once_each(paths):
+        if not _is_test(path):
+            table = read_table(path, Import(), _STRESSES)
+            sigma3 += list(table.channels["sigma3"])
+            sigma1 += list(table.channels["sigma1"])
+        elif "strength" in (found := _test(path).results):
+            sigma3.append(
+                found["confining_pressure"].value if "confining_pressure" in found else 0.0
+            )
+            sigma1.append(sigma3[-1] + found["strength"].value)
+        else:
+            skipped.append(path.name)
+    result = fit_envelope(np.array(sigma3), np.array(sigma1))
+    if skipped:
+        result.find(
+            "no-strength", "", f"Left out, since they have no strength: {', '.join(skipped)}."
+        )
+    return result
