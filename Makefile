@@ -3,28 +3,35 @@ VENV := .venv
 BIN := $(VENV)/bin
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get -qq
+# One more than there are cores: many tests wait on real processes.
+WORKERS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 # Debian puts the broker in /usr/sbin, which is not on a user's PATH.
 export PATH := $(PATH):/usr/sbin:/usr/local/sbin
 
-.PHONY: demo test lint mosquitto clean
+.PHONY: demo test lint tools clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rockjack demo --speed 20 --data rockjack-data
 
-test: lint mosquitto
-	$(BIN)/pytest -q -n auto
+test: lint tools
+	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/shellcheck systemd/install.sh .ci/run
 
-mosquitto:
-	@if command -v mosquitto >/dev/null && command -v mosquitto_sub >/dev/null; then :; \
-	elif command -v apt-get >/dev/null; then $(APT) update && $(APT) install -y mosquitto mosquitto-clients; \
-	elif command -v brew >/dev/null; then brew install mosquitto; \
-	else echo "Install Mosquitto and its clients, then run make test again." >&2; exit 1; fi
+# Each is a command and the Debian package that has it.
+TOOLS := mosquitto:mosquitto mosquitto_sub:mosquitto-clients systemd-analyze:systemd \
+	openssl:openssl gcc:gcc git:git
+
+tools:
+	@missing=$$(for tool in $(TOOLS); do command -v $${tool%:*} >/dev/null || echo $${tool#*:}; done); \
+	if [ -z "$$missing" ]; then :; \
+	elif command -v apt-get >/dev/null; then $(APT) update && $(APT) install -y $$missing libc6-dev; \
+	else echo "Install these, then run make test again:" $$missing >&2; exit 1; fi
 
 # Debian and Pi OS ship the venv module apart from Python.
 $(BIN)/pip:

@@ -11,7 +11,9 @@ from rockjack.errors import InputError, about, quoted, suggest
 from rockjack.kinds import Kind, amount
 from rockjack.methods.method import Method, Requirement
 from rockjack.results import Findings
+from rockjack.rig import Rig
 from rockjack.sections import AnyPlan
+from rockjack.selftest import PASS, WARN, Check
 from rockjack.table import Array, Sensor, Table
 
 _POISSON = (None, 0.02)
@@ -103,6 +105,30 @@ def check_sensor(
                 f"{name} {verb} {amount(found, kind)}; the method asks for {amount(limit, kind)}."
             )
             out.find(code, asked.clause, message)
+
+
+def rig_checks(plan: AnyPlan, method: Method, rig: Rig, names: tuple[str, ...]) -> list[Check]:
+    """Whether the rig's sensors are as good as the standard asks, before any reading is taken."""
+    checks = []
+    for name in names:
+        channel = rig.channels[name]
+        role = method.role(plan, name, channel.kind)
+        if role is None or role.requirement is None:
+            continue
+        out, asked = Findings(), role.requirement
+        sensor = Sensor(channel.accuracy or 0.0, resolution=channel.resolution)
+        check_sensor(name, channel.kind, sensor, 0.0, asked, out)
+        checks += [Check(finding.code, WARN, finding.message) for finding in out.findings]
+        if channel.accuracy is None:
+            message = f"The accuracy of {name} is not known. Calibrate it, or state it in the rig."
+            checks.append(Check("accuracy-unknown", WARN, message))
+        elif not out.findings:
+            found, limit = (
+                amount(each, channel.kind) for each in (channel.accuracy, asked.accuracy)
+            )
+            message = f"{name} is accurate to {found}; {asked.clause} asks for {limit}."
+            checks.append(Check("accuracy", PASS, message))
+    return checks
 
 
 def _step(values: Array) -> float:

@@ -1,37 +1,23 @@
-"""Converter counts to internal units."""
+"""Raw numbers, such as a converter's counts, to internal units."""
 
 from msgspec import Struct
 
-# A live-zero sensor this far outside its signal span has a cut or shorted wire.
-_SIGNAL_MARGIN = 0.05
-
 
 class Calibration(Struct, frozen=True):
-    """A polynomial in counts, lowest power first, valid from `lowest` to `highest` counts."""
+    """A polynomial in the raw number, lowest power first, valid from `lowest` to `highest`."""
 
     coefficients: tuple[float, ...]
     lowest: float
     highest: float
+    # The sensor's own signal for one raw unit, so that another calibration can be put on it.
+    signal_scale: float = 1.0
+    signal_unit: str = ""
 
-    @property
-    def step(self) -> float:
-        """What one count is worth."""
-        return abs(self.coefficients[1])
-
-    def value(self, counts: float) -> float:
+    def value(self, raw: float) -> float:
         total = 0.0
         for coefficient in reversed(self.coefficients):
-            total = total * counts + coefficient
+            total = total * raw + coefficient
         return total
 
 
-AS_READ = Calibration((0.0, 1.0), -1e300, 1e300)  # for a reading that is already a value
-
-
-def two_point(counts: tuple[float, float], values: tuple[float, float]) -> Calibration:
-    """The straight line through the two ends of a sensor's span."""
-    gain = (values[1] - values[0]) / (counts[1] - counts[0])
-    margin = _SIGNAL_MARGIN * abs(counts[1] - counts[0])
-    return Calibration(
-        (values[0] - gain * counts[0], gain), min(counts) - margin, max(counts) + margin
-    )
+AS_READ = Calibration((0.0, 1.0), -1e300, 1e300, 1.0, "mm")  # for a length that was typed in

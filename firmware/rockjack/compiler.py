@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from rockjack import schema
 from rockjack.errors import InputError
 from rockjack.methods import METHODS
-from rockjack.methods.method import AMBIENT, Method, Schedule
+from rockjack.methods.method import Method, Schedule
 from rockjack.rig import CELL, LINE, OVERPRESSURE, Rig
 from rockjack.sections import AnyPlan
 from rockjack.sequence import UNLOADED
@@ -17,6 +17,7 @@ from rockjack.steps import (
     Program,
     Ramp,
     Read,
+    ResumeRule,
     Step,
     Vent,
     ramps_down,
@@ -68,6 +69,8 @@ def compile_plan(plan: AnyPlan, rig: Rig) -> Program:
         cell_limit=_cell_limit(steps, rig, manual),
         heating=schedule.heating,
         creep=CreepRule(plan.creep.on_acceleration, plan.creep.daily_swing),
+        resume=ResumeRule(plan.resume.allowed, plan.resume.window, plan.resume.longest_outage),
+        on_disk_failure=plan.storage.on_failure,
         manual=manual,
     )
 
@@ -148,11 +151,11 @@ def _channels(method: Method, plan: AnyPlan, rig: Rig) -> tuple[str, ...]:
                 f"this {method.name} test needs the channel {role.name}. "
                 f"Add [channels.{role.name}] to the rig file{portable}."
             )
-    others = [r for other in METHODS.values() for r in other.roles if not r.name.endswith("*")]
+    others = [r for other in METHODS.values() for r in other.roles]
     recorded = []
     for name, channel in rig.channels.items():
         own = method.role(plan, name, channel.kind)
-        if own and own.name != "*" and own is not AMBIENT and channel.kind not in own.kinds:
+        if own and channel.kind not in own.kinds:
             raise InputError(
                 f"the rig's channel {name} measures {channel.kind}, but a {method.name} test needs "
                 f"{' or '.join(own.kinds)}. Correct its range in the rig file."

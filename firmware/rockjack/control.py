@@ -117,7 +117,11 @@ def _burst_is_over(
     aim = demand.setpoint + demand.rate * settle
     if (aim - demand.target) * demand.rate > 0:
         aim = demand.target
-    forecast = _speed(state, state.drive, state.origin) * (length + TICK / 2)
+    speed = _speed(state, state.drive, state.origin)
+    # A long burst's forecast is too rough to land on, so it stops short and a short one follows.
+    if length > 2 * settle and state.drive * (demand.target - pressure) < speed * settle:
+        return True
+    forecast = speed * (length + TICK / 2)
     moved = max(forecast, state.drive * (pressure - state.origin))
     return moved >= state.drive * (aim - state.origin) or length >= _LONGEST_BURST
 

@@ -14,7 +14,7 @@ from rockjack.creep_watch import CreepWatch
 from rockjack.heater import Heater
 from rockjack.recent import median, pushed
 from rockjack.rig import CELL, LINE, Rig
-from rockjack.safety import supervisor
+from rockjack.safety import limits, supervisor
 from rockjack.safety.circuit import CircuitWatch
 from rockjack.safety.rock import RockWatch
 from rockjack.safety.supervisor import Situation, Supervisor, Wanted
@@ -51,13 +51,14 @@ def tick(
     state.now, dt = now, 0.0 if before.now is None else now - before.now
 
     situation = _listen(state, readings, dt)
-    alarm = supervisor.inspect(state.supervisor, rig, situation) or outside
-    if alarm:
+    if alarm := supervisor.inspect(state.supervisor, rig, situation):
         _raise(rig, state, readings, alarm, events)
+    if outside:
+        _from_outside(rig, state, readings, outside, events)
     _advance(state, situation, events)
     refusals = [_command(rig, state, readings, command, events) for command in commands]
     if events:
-        _follow(state, before, now, events)
+        _follow(state, before, readings, now, events)
     asked = _drive(rig, state, readings, now, dt)
     return Tick(state, state.outputs, events, refusals, _pace(state, asked, now))
 
@@ -129,6 +130,17 @@ def _raise(rig: Rig, state: State, readings: Readings, alarm: Alarm, events: lis
         events.append(Event(EventKind.TRIP, message, alarm.cause))
 
 
+def _from_outside(
+    rig: Rig, state: State, readings: Readings, alarm: Alarm, events: list[Event]
+) -> None:
+    program = state.sequence.program
+    policy = program.on_disk_failure if program and alarm.cause is Cause.STORAGE else "lock"
+    if policy == "lock" and alarm.cause not in (Cause.DISK_LOW, Cause.NOT_STARTED):
+        _raise(rig, state, readings, alarm, events)
+    elif _warn(state, alarm, events) and policy == "stop":
+        _command(rig, state, readings, Command(Verb.STOP), events)
+
+
 def _warn(state: State, alarm: Alarm, events: list[Event]) -> bool:
     """Once a step for each cause. True if it is news."""
     if state.warning and state.warning.cause is alarm.cause:
@@ -146,7 +158,8 @@ def _advance(state: State, now: Situation, events: list[Event]) -> None:
         return
     assert sequence.program is not None
     step, sensed = sequence.step, _sensed(state, now.readings)
-    if isinstance(step, Hold) and now.closure is not None and not state.supervisor.doubt:
+    steady = not (state.supervisor.doubt or sequence.recovery)
+    if isinstance(step, Hold) and now.closure is not None and steady:
         if _creep_acts(state, sequence.program, now.closure, now.dt, sensed, events):
             return
     elif (
@@ -201,10 +214,12 @@ def _prepare(state: State, values: dict[str, float], program: Program) -> None:
     state.recent = pushed((), values[program.feedback] * program.line_per_feedback)
     state.cells = pushed((), values[CELL]) if CELL in values else ()
     state.seating = {name: values[name] for name in program.gauges}
-    state.zeros, state.warning = state.seating | program.zeros, None
+    state.zeros, state.warning, state.ramp_from = state.seating | program.zeros, None, values
 
 
-def _follow(state: State, before: State, now: float, events: list[Event]) -> None:
+def _follow(
+    state: State, before: State, readings: Readings, now: float, events: list[Event]
+) -> None:
     """Do what this tick's events ask of the rest of the state."""
     sequence = state.sequence
     if (sequence.mode, sequence.index) != (before.sequence.mode, before.sequence.index):
@@ -213,6 +228,11 @@ def _follow(state: State, before: State, now: float, events: list[Event]) -> Non
         state.creep = None
         if sequence.mode is Mode.RUNNING and state.warning is before.warning:
             state.warning = None
+        if sequence.program and (
+            stuck := limits.stuck(sequence.program, before.ramp_from, readings.values)
+        ):
+            _warn(state, stuck, events)
+        state.ramp_from = readings.values
     for event in events:
         if event.kind is EventKind.ZERO and sequence.program:
             state.zeros = state.seating | sequence.typed | sequence.program.zeros
@@ -256,7 +276,9 @@ def _pace(state: State, asked: Demand | None, now: float) -> int:
         return MOVING if doubt or sequence.mode in (Mode.JOGGING, Mode.VENTING) else WATCHING
     if sequence.program.manual:
         return MOVING if doubt or (asked and asked.rate) else WATCHING
-    if asked is None or state.supervisor.doubt or not state.controller.settled:
+    if asked is None or asked.rate or sequence.cell != (sequence.recovery or sequence).cell:
+        return MOVING
+    if state.supervisor.doubt or not state.controller.settled:
         return MOVING
     paused = sequence.mode is Mode.PAUSED
     if (cell and not cell.settled) or (isinstance(step, Ramp | Confine) and not paused):

@@ -15,6 +15,10 @@ class Kind(StrEnum):
     RELATIVE_RATE = "relative rate"
     COMPLIANCE = "compliance"
     FORCE_RATE = "force rate"
+    CURRENT = "current"
+    RESISTANCE = "resistance"
+    RATIO = "ratio"
+    FLAG = "flag"
     ANGLE = "angle"
     TEMPERATURE = "temperature"
     TEMPERATURE_RATE = "temperature rate"
@@ -32,6 +36,10 @@ INTERNAL_UNIT = {
     Kind.RELATIVE_RATE: "1/s",
     Kind.COMPLIANCE: "mm/N",
     Kind.FORCE_RATE: "N/s",
+    Kind.CURRENT: "mA",
+    Kind.RESISTANCE: "ohm",
+    Kind.RATIO: "V/V",
+    Kind.FLAG: "0 or 1",
     Kind.ANGLE: "deg",
     Kind.TEMPERATURE: "degC",
     Kind.TEMPERATURE_RATE: "degC/s",

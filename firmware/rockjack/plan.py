@@ -11,7 +11,17 @@ from rockjack.methods import METHODS
 from rockjack.methods.method import Method
 from rockjack.names import check_channel_names
 from rockjack.schema import Section
-from rockjack.sections import AnyPlan, CreepKeys, Import, Operation, Plan, Simulation, Site
+from rockjack.sections import (
+    AnyPlan,
+    CreepKeys,
+    Import,
+    Operation,
+    Plan,
+    ResumeKeys,
+    Simulation,
+    Site,
+    StorageKeys,
+)
 
 VERSION = 1
 
@@ -26,6 +36,8 @@ class _File(Section, frozen=True, kw_only=True):
     steps: Any = None
     operation: Operation = field(default_factory=Operation)
     creep: CreepKeys = field(default_factory=CreepKeys)
+    resume: ResumeKeys = field(default_factory=ResumeKeys)
+    storage: StorageKeys = field(default_factory=StorageKeys)
     analysis: Any = field(default_factory=dict)
     uncertainty: dict[str, float | str] = field(default_factory=dict)
     importing: Import = field(default_factory=Import, name="import")
@@ -53,6 +65,8 @@ def parse_plan(text: str) -> AnyPlan:
         steps=() if steps is None else schema.convert(steps, method.steps, "steps"),
         operation=file.operation,
         creep=file.creep,
+        resume=file.resume,
+        storage=file.storage,
         analysis=schema.convert(file.analysis, method.analysis, "analysis"),
         uncertainty=file.uncertainty,
         importing=file.importing,

@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from rockjack import accuracy
 from rockjack.analysis import creep
+from rockjack.kinds import Kind
 from rockjack.methods import METHODS
 from rockjack.methods.method import Method
 from rockjack.results import Reduction
@@ -19,6 +20,7 @@ _CREEP_TEST = 3600.0  # s; the figures of a longer hold are headline results
 
 
 def reduce(readings: Table, plan: AnyPlan) -> Reduction:
+    readings = _without_recoveries(readings)
     method, table = METHODS[plan.method], _after_seating(readings)
     out = Reduction(method=plan.method, name=plan.name, site=site_of(plan))
     with np.errstate(all="ignore"):
@@ -29,6 +31,7 @@ def reduce(readings: Table, plan: AnyPlan) -> Reduction:
         if loaded:
             out.holds = creep.analyse(loaded, plan.creep.daily_swing)
             _creep_results(method, out)
+    _flags(readings, out)
     _drop_non_finite(out)
     _suspect_units(out)
     return out
@@ -38,6 +41,22 @@ def site_of(plan: AnyPlan) -> dict[str, str | float]:
     """The filled fields of the data sheet. Depth is in mm, like every length."""
     fields = asdict(plan.site) | {"rock_type": plan.rock.type, "geology": plan.rock.geology}
     return {key: value for key, value in fields.items() if value not in ("", None)}
+
+
+def _without_recoveries(table: Table) -> Table:
+    """The way back to the setpoint after an outage is neither a loading nor time under load."""
+    if table.phase is None or not (back := table.phase == Phase.RECOVER.value).any():
+        return table
+    if table.time is not None:
+        spent = np.cumsum(np.append(0.0, np.diff(table.time) * back[:-1]))
+        table = replace(table, time=table.time - spent)
+    return table.take(~back)
+
+
+def _flags(table: Table, out: Reduction) -> None:
+    for name, values in table.channels.items():
+        if table.kinds[name] is Kind.FLAG and (count := np.count_nonzero(values > 0)):
+            out.find("undervoltage", "", f"{name} was raised in {count} of {values.size} samples.")
 
 
 def _seated(table: Table) -> int:

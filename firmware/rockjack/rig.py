@@ -4,28 +4,42 @@ from msgspec import Struct
 
 from rockjack.calibration import Calibration
 from rockjack.kinds import Kind
+from rockjack.sources import Source
 
 LINE = "pressure"  # the channel of the line transducer, which every rig has
 CELL = "confining"  # the channel of the second circuit
 OVERPRESSURE = 1.02  # of a rig's max_pressure: room for the ripple of a hold
+NOMINAL_SUPPLY = 5.0  # V; a ratiometric sensor's counts are stored as if its supply were this
 
 
-class Ads1115Input(Struct, frozen=True, tag="ads1115", tag_field="driver"):
-    bus: int | str
-    address: int
-    mux: int
-    full_scale: float  # V
+class Certificate(Struct, frozen=True):
+    """Of a calibration that is in use. Dates are ISO."""
+
+    date: str
+    due: str
+    low: float
+    high: float
+    moved: bool  # it was made on another input
 
 
 class Channel(Struct, frozen=True):
     name: str
     kind: Kind
-    source: Ads1115Input
-    signal: tuple[float, float]  # V at the two ends of `range`
+    source: Source
+    raw: tuple[float, float]  # nominally, at the two ends of `range`
     range: tuple[float, float]
     calibration: Calibration
+    place: str = ""  # its input, in words
+    resolution: float = 0.0
     serial: str = ""
-    accuracy: float | None = None  # the 95 % bound of its error
+    supply: str | None = None  # the channel that measures a ratiometric sensor's supply
+    # 95 % bounds of error by source; they add up. Empty when the sensor's own is not known.
+    budget: tuple[tuple[str, float], ...] = ()
+    certificate: Certificate | None = None
+
+    @property
+    def accuracy(self) -> float | None:
+        return sum(part for _, part in self.budget) if self.budget else None
 
 
 class Pins(Struct, frozen=True):

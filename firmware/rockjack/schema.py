@@ -1,6 +1,7 @@
 """Strict reading of TOML into typed records. Every error names its key."""
 
 import math
+import re
 import tomllib
 from dataclasses import dataclass
 from types import NoneType, UnionType
@@ -39,6 +40,14 @@ class Between:
 
     low: float
     high: float
+
+
+@dataclass(frozen=True)
+class _Day:
+    """Marks a text that is an ISO date. TOML's own dates are taken too."""
+
+
+Date = Annotated[str, _Day()]
 
 
 def load(text: str, newest_version: int) -> dict[str, Any]:
@@ -84,7 +93,8 @@ def _convert(value: object, shape: Any, key: str) -> Any:
         return value
     if origin in (Union, UnionType):
         options = [option for option in arguments if option is not NoneType]
-        return _convert(value, type(value) if type(value) in options else options[0], key)
+        alike = float if type(value) is int and int not in options else type(value)
+        return _convert(value, alike if alike in options else options[0], key)
     if origin is tuple:
         return _items(value, arguments, key)
     if origin is dict:
@@ -94,7 +104,7 @@ def _convert(value: object, shape: Any, key: str) -> Any:
         return _section(_table(value, key), shape, key)
     with about(key):
         if origin is Annotated:
-            return _limited(value, *arguments)
+            return _date(value) if isinstance(arguments[1], _Day) else _limited(value, *arguments)
         if origin is Literal:
             return _choice(value, arguments)
         return _scalar(value, shape)
@@ -150,6 +160,13 @@ def _limited(value: object, shape: type, limits: Quantity | Between) -> float:
     if not (low <= number <= high or math.isclose(number, low) or math.isclose(number, high)):
         raise InputError(f"{quoted(value)} is out of range. Give {limits.low} to {limits.high}.")
     return number
+
+
+def _date(value: object) -> str:
+    text = str(value)
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])", text):
+        raise InputError(f"{quoted(text)} is not a date. Write year-month-day, like 2026-03-21.")
+    return text
 
 
 def _choice(value: object, choices: tuple[str, ...]) -> object:

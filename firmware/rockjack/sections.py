@@ -47,6 +47,16 @@ class CreepKeys(Section, frozen=True, kw_only=True):
     daily_swing: Movement = 0.05
 
 
+class ResumeKeys(Section, frozen=True, kw_only=True):
+    allowed: bool = False
+    window: Annotated[float, Quantity(Kind.RATIO, "1 %", "100 %")] = 0.1
+    longest_outage: Duration | None = None
+
+
+class StorageKeys(Section, frozen=True, kw_only=True):
+    on_failure: Literal["lock", "stop", "continue"] = "lock"
+
+
 class Analysis(Section, frozen=True, kw_only=True):
     fit_range: tuple[Fraction, Fraction] | None = None
 
@@ -115,6 +125,8 @@ class Plan(Struct, Generic[R, G, L, A], frozen=True, kw_only=True):
     steps: tuple[Any, ...]
     operation: Operation
     creep: CreepKeys
+    resume: ResumeKeys
+    storage: StorageKeys
     analysis: A
     uncertainty: dict[str, str | float]
     importing: Import

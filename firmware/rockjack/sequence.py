@@ -11,6 +11,7 @@ from rockjack.signals import Outcome
 from rockjack.steps import Confine, Heat, Hold, Program, Prompt, Ramp, Read, Step
 
 UNLOADED = 0.5  # MPa; below this a circuit counts as free of pressure
+RECOVERY_RATE = 0.05  # MPa/s
 
 _CELL_BAND, _CELL_BAND_LEAST = 0.01, 0.02  # of the confining pressure; MPa
 
@@ -35,6 +36,7 @@ class Phase(StrEnum):
     RAMP = "ramp"
     HOLD = "hold"
     WAIT = "wait"
+    RECOVER = "recover"
     PAUSE = "pause"
     UNLOAD = "unload"
     VENT = "vent"
@@ -50,6 +52,14 @@ class Pacing(Struct, frozen=True):
     base: float  # line MPa/s that would just keep pace
 
 
+class Recovery(Struct, frozen=True):
+    """The setpoints to come back to after an outage. The step's clock waits until then."""
+
+    setpoint: float
+    cell: float
+    temperature: float | None
+
+
 class Sequence(Struct):
     """Its dictionaries are replaced, never changed, so that a shallow copy is enough."""
 
@@ -62,6 +72,7 @@ class Sequence(Struct):
     cell: float = 0.0  # the setpoint of the confining pressure
     temperature: float | None = None  # the heater's setpoint
     pacing: Pacing | None = None
+    recovery: Recovery | None = None
     progress: Progress = field(default_factory=Progress)
     typed: dict[str, float] = field(default_factory=dict)  # the last reading of each portable gauge
     awaited: tuple[str, ...] = ()  # portable gauges missing from this round of readings
@@ -93,6 +104,8 @@ class Sensed(Struct, frozen=True):
 
 def demand(state: Sequence) -> Demand:
     step, setpoint = state.step, state.setpoint
+    if state.recovery:
+        return _returning(setpoint, state.recovery.setpoint, band(setpoint))
     if state.mode is not Mode.PAUSED:
         if isinstance(step, Ramp) and setpoint != step.target:
             rate = copysign(state.rate, step.target - setpoint)
@@ -105,11 +118,18 @@ def demand(state: Sequence) -> Demand:
 
 def cell_demand(state: Sequence) -> Demand:
     step, allowed = state.step, max(_CELL_BAND * state.cell, _CELL_BAND_LEAST)
+    if state.recovery:
+        return _returning(state.cell, state.recovery.cell, allowed)
     if isinstance(step, Confine) and state.mode is not Mode.PAUSED and state.cell != step.target:
         return Demand(
             state.cell, copysign(step.rate, step.target - state.cell), step.target, allowed
         )
     return Demand(state.cell, 0.0, state.cell, allowed)
+
+
+def _returning(setpoint: float, target: float, allowed: float) -> Demand:
+    rate = 0.0 if setpoint == target else copysign(RECOVERY_RATE, target - setpoint)
+    return Demand(setpoint, rate, target, allowed)
 
 
 def time_left(state: Sequence) -> float | None:
@@ -141,6 +161,8 @@ def phase(state: Sequence) -> Phase:
     assert state.program is not None
     if state.failed:
         return Phase.FAILED
+    if state.recovery and state.index >= state.program.seating_steps:
+        return Phase.RECOVER
     if state.mode is not Mode.RUNNING:
         return _PHASES[state.mode]
     if state.index < state.program.seating_steps:

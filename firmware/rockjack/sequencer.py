@@ -59,6 +59,8 @@ def _unskippable(state: Sequence, meant: int | None) -> str | None:
     step = state.step
     if meant not in (None, state.index + 1):
         return f"The test is in step {state.index + 1}, not {meant}. Nothing was skipped."
+    if state.recovery:
+        return "The test is still coming back from an outage. Wait, or stop."
     if isinstance(step, Hold) and state.elapsed < step.protected:
         return f"This hold may not be cut below {step.protected / 60:.0f} min. Wait, or stop."
     if isinstance(step, Read) and state.index < state.program.seating_steps:
@@ -103,7 +105,7 @@ def obey(state: Sequence, command: Command, sensed: Sensed, events: list[Event])
 
 def _stand_still(state: Sequence, sensed: Sensed) -> None:
     assert state.program is not None
-    if isinstance(state.step, Ramp | Confine) and not state.program.manual:
+    if isinstance(state.step, Ramp | Confine) and not (state.program.manual or state.recovery):
         state.setpoint = max(sensed.pressure, 0.0)
 
 
@@ -143,7 +145,7 @@ def coast(
 
 def trip(state: Sequence) -> None:
     state.mode, state.outcome, state.elapsed = Mode.TRIPPED, Outcome.TRIPPED, 0.0
-    state.prompt = state.temperature = None
+    state.prompt = state.temperature = state.recovery = None
 
 
 def specimen_failed(state: Sequence, sensed: Sensed, events: list[Event]) -> None:

@@ -16,9 +16,15 @@ class Fault(StrEnum):
     GARBLED = "has a converter that reset or answered wrongly"
     OVER_RANGE = "is above its range"
     UNDER_RANGE = "is below its range"
+    OPEN = "has an open circuit"
+    SHORT = "has a short circuit"
+    STUCK = "gives the very same number every time"
+    STALE = "has not been heard from"
+    REPORTED = "reports a fault of its own"
+    NO_SUPPLY = "has no sound reading of its supply"
 
 
-Counts = dict[str, int | Fault]
+Counts = dict[str, float | Fault]
 
 
 class Readings(Struct, frozen=True):
@@ -52,13 +58,16 @@ class Verb(StrEnum):
     NOTE = "note"
     JOG = "jog"
     READING = "reading"
+    SELFTEST = "selftest"  # these three are for acquisition, and never reach the sequencer
+    ARM = "arm"
+    SET_CLOCK = "set-clock"
 
 
 class Command(Struct, frozen=True):
     verb: Verb
     program: Program | None = None  # start
     text: str = ""  # note; for a reading, the gauge
-    value: float = 0.0  # reading
+    value: float = 0.0  # reading; for set-clock, seconds since 1970
     direction: int = 0  # jog: 1 pumps, -1 releases
     step: int | None = None  # next: act only in this step, counted from 1
 
@@ -80,6 +89,8 @@ class EventKind(StrEnum):
     READING = "reading"
     ROUND = "round"
     ALARM = "alarm"
+    OUTAGE = "outage"
+    CLOCK = "clock"
     NOTE = "note"
     FAILURE = "failure"
     SENSOR = "sensor"
@@ -102,9 +113,9 @@ def calibrate(rig: Rig, counts: Counts, stop_pressed: bool) -> Readings:
         if isinstance(raw, Fault):
             faults[name] = raw
         elif raw < calibration.lowest:
-            faults[name] = Fault.UNDER_RANGE
+            faults[name] = Fault.OPEN if calibration.signal_unit == "mA" else Fault.UNDER_RANGE
         elif raw > calibration.highest:
-            faults[name] = Fault.OVER_RANGE
+            faults[name] = Fault.SHORT if calibration.signal_unit == "mA" else Fault.OVER_RANGE
         else:
             values[name] = calibration.value(raw)
     return Readings(values, faults, stop_pressed)

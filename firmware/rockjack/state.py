@@ -33,6 +33,7 @@ class State(Struct):
     cells: Recent = ()
     zeros: dict[str, float] = field(default_factory=dict)
     seating: dict[str, float] = field(default_factory=dict)  # smoothed gauges, for their zeros
+    ramp_from: dict[str, float] = field(default_factory=dict)  # the readings as this step began
     creep: CreepWatch | None = None
     warning: Alarm | None = None  # an alarm that does not end the test
 

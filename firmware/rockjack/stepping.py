@@ -5,7 +5,7 @@ from math import copysign, exp
 from rockjack import conditions
 from rockjack.conditions import Progress
 from rockjack.control import band
-from rockjack.sequence import Mode, Pacing, Sensed, Sequence
+from rockjack.sequence import RECOVERY_RATE, Mode, Pacing, Recovery, Sensed, Sequence
 from rockjack.signals import Event, EventKind
 from rockjack.steps import (
     Branch,
@@ -24,6 +24,7 @@ from rockjack.steps import (
 _MAX_LAG, _LAG_TIME = 0.5, 0.3  # MPa plus s of ramp: the setpoint waits for a plant further behind
 _BY_HAND, _BY_HAND_LEAST = 0.02, 0.1  # how near a hand pump must come: a part; MPa
 _HEAT_EASING, _HEAT_SLOWEST = 240.0, 0.2 / 60  # s and degrees/s: a slow end avoids overshoot
+_REHEATING = 1.5 / 60  # degrees/s
 _HEAT_LEAD, _HEAT_ARRIVED = 3.0, 0.5  # degrees
 # A strain-paced ramp is a critically damped loop on the time by which the gauges are behind.
 _PACE_GAIN, _PACE_LEARNING, _PACE_SMOOTHING, _PACE_REACH = 1 / 2, 1 / 16, 0.5, 4.0
@@ -31,6 +32,9 @@ _PACE_GAIN, _PACE_LEARNING, _PACE_SMOOTHING, _PACE_REACH = 1 / 2, 1 / 16, 0.5, 4
 
 def advance(state: Sequence, dt: float, sensed: Sensed, events: list[Event]) -> None:
     """Move a regulated test on by `dt`."""
+    if state.recovery:
+        _recover(state, state.recovery, dt, sensed)
+        return
     if state.mode is Mode.PAUSED:
         return
     assert state.program is not None
@@ -50,13 +54,23 @@ def advance(state: Sequence, dt: float, sensed: Sensed, events: list[Event]) -> 
         enter(state, state.index + 1, sensed, events)
 
 
+def _recover(state: Sequence, goal: Recovery, dt: float, sensed: Sensed) -> None:
+    state.setpoint = _toward(state.setpoint, goal.setpoint, RECOVERY_RATE * dt)
+    state.cell = _toward(state.cell, goal.cell, RECOVERY_RATE * dt)
+    warm = goal.temperature is None or _heat(
+        state, Heat("", goal.temperature, _REHEATING), dt, sensed
+    )
+    if warm and sensed.settled and (state.setpoint, state.cell) == (goal.setpoint, goal.cell):
+        state.recovery = None
+
+
 def enter(state: Sequence, index: int, sensed: Sensed, events: list[Event]) -> None:
     program = state.program
     assert program is not None
     if index == program.seating_steps:
         events.append(Event(EventKind.ZERO, "The gauges count from here."))
     index = _first_to_run(state, program, index, sensed)
-    step = program.steps[index]
+    step, state.recovery = program.steps[index], None
     state.index, state.elapsed, state.drained, state.lagging = index, 0.0, 0.0, False
     state.pacing, state.progress, state.prompt, state.rate = None, Progress(), None, 0.0
     events.append(Event(EventKind.STEP, f"Step {index + 1}: {step.label}."))

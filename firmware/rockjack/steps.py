@@ -123,6 +123,12 @@ class CreepRule(Struct, frozen=True):
     daily_swing: float = 0.05  # mm either way that the day's temperature may move the gauges
 
 
+class ResumeRule(Struct, frozen=True):
+    allowed: bool = False
+    window: float = 0.1  # of the setpoint
+    longest_outage: float | None = None
+
+
 class Program(Struct, frozen=True, kw_only=True):
     """All that the sequencer and the supervisor know of a test."""
 
@@ -145,6 +151,8 @@ class Program(Struct, frozen=True, kw_only=True):
     cell_limit: float | None = None  # the cell's overpressure; None without confinement
     heating: Heating | None = None
     creep: CreepRule = CreepRule()
+    resume: ResumeRule = ResumeRule()
+    on_disk_failure: str = "lock"  # or stop, continue
     manual: bool = False  # the crew pumps by hand
 
     @property

@@ -22,13 +22,17 @@ _EXAMPLES = {
     Kind.RELATIVE_RATE: "%/min or microstrain/s",
     Kind.COMPLIANCE: "mm/kN",
     Kind.FORCE_RATE: "kN/s",
+    Kind.CURRENT: "mA",
+    Kind.RESISTANCE: "ohm",
+    Kind.RATIO: "mV/V or %",
+    Kind.FLAG: "no unit",
     Kind.ANGLE: "deg",
     Kind.TEMPERATURE: "degC or degF",
     Kind.TEMPERATURE_RATE: "degC/min",
 }
 
 # Loggers and people are loose about case, and to pint "kn" is a knot and "MM" a megamolar.
-_ANY_CASE = "Pa kPa MPa GPa psi ksi bar mm cm m in N kN MN lbf kgf kip ms s min h d V mV"
+_ANY_CASE = "Pa kPa MPa GPa psi ksi bar mm cm m in N kN MN lbf kgf kip ms s min h d V mV mA A"
 _SPELLINGS = {name.casefold(): name for name in _ANY_CASE.split()} | {
     "psig": "psi",
     "lb": "lbf",
@@ -48,6 +52,7 @@ _SPELLINGS = {name.casefold(): name for name in _ANY_CASE.split()} | {
     "degf": "delta_degF",
     "f": "delta_degF",
     "k": "kelvin",
+    "ω": "ohm",
 }
 # Degrees Celsius at the zero of other scales.
 _ZEROS = {"delta_degF**1": -160 / 9, "kelvin**1": -273.15}
@@ -85,7 +90,7 @@ def _expression(unit: str) -> str | None:
 @lru_cache(maxsize=256)
 def _factor(unit: str, kind: Kind) -> float | None:
     expression = _expression(unit)
-    if expression is None or len(unit) > _LONGEST:
+    if expression is None or kind is Kind.FLAG or len(unit) > _LONGEST:
         return None
     if bool(re.match(r"(deg|rad|radian)\*", expression)) != (kind is Kind.ANGLE):
         return None  # to pint, angles and strains are both plain numbers

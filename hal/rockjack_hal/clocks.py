@@ -1,20 +1,38 @@
 """Real time, virtual time, and virtual time paced against the real."""
 
+import ctypes
 import time
+import uuid
 from contextlib import suppress
+from pathlib import Path
 from queue import Empty, SimpleQueue
+
+_BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_UNSYNCHRONISED = 5  # adjtimex's TIME_ERROR
+_TIMEX_BYTES = 256  # more than the structure takes; all zeros asks and sets nothing
 
 
 class RealClock:
     def __init__(self) -> None:
         # Unlike an Event, a SimpleQueue may be put to from a signal handler.
         self._wakes: SimpleQueue[None] = SimpleQueue()
+        self._boot_id = _BOOT_ID.read_text().strip() if _BOOT_ID.exists() else str(uuid.uuid4())
 
     def now(self) -> float:
         return time.monotonic()
 
     def utc(self) -> float:
         return time.time()
+
+    def synchronised(self) -> bool:
+        ask = getattr(ctypes.CDLL(None), "adjtimex", None)
+        return (
+            ask is not None
+            and 0 <= ask(ctypes.create_string_buffer(_TIMEX_BYTES)) < _UNSYNCHRONISED
+        )
+
+    def boot_id(self) -> str:
+        return self._boot_id
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
@@ -34,14 +52,22 @@ class VirtualClock:
 
     def __init__(self, utc: float = 0.0) -> None:
         self._now = 0.0
-        self._epoch = utc
+        self.epoch = utc  # change it to step the wall clock
+        self.in_sync = True
+        self.boot = str(uuid.uuid4())
         self._woken = False
 
     def now(self) -> float:
         return self._now
 
     def utc(self) -> float:
-        return self._epoch + self._now
+        return self.epoch + self._now
+
+    def synchronised(self) -> bool:
+        return self.in_sync
+
+    def boot_id(self) -> str:
+        return self.boot
 
     def sleep(self, seconds: float) -> None:
         self._now += seconds

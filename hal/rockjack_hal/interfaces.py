@@ -15,6 +15,12 @@ class Clock(Protocol):
     def utc(self) -> float:
         """Seconds since 1970. May jump, so never used for a duration."""
 
+    def synchronised(self) -> bool:
+        """Whether `utc` is known to be right, as after NTP."""
+
+    def boot_id(self) -> str:
+        """Changes whenever `now` starts again."""
+
     def sleep(self, seconds: float) -> None:
         """A short wait that nothing interrupts."""
 

@@ -6,11 +6,12 @@ from pathlib import Path
 import msgspec
 
 from rockjack import encoding, schema, stages
+from rockjack.accuracy import rig_checks
 from rockjack.compiler import compile_plan
 from rockjack.errors import InputError, about
 from rockjack.methods import METHODS
 from rockjack.plan import parse_plan
-from rockjack.rig_file import parse_rig
+from rockjack.rigging.rig_file import parse_rig
 from rockjack.sections import AnyPlan
 from rockjack_hal.mock.rigs import rig_text
 from rockjack_services.protocol import Job, RigFile
@@ -49,10 +50,15 @@ def load_plan(path: Path) -> tuple[AnyPlan, str]:
     return plan, text
 
 
-def load_rig(path: Path) -> RigFile:
+def load_rig(path: Path, calibrated: bool = True) -> RigFile:
     with about(path):
         text = read_text(path)
-        return RigFile(parse_rig(text), text)
+        calibrations: dict[str, str] = {}
+
+        def read(name: str) -> str:
+            return calibrations.setdefault(name, read_text(path.parent / name))
+
+        return RigFile(parse_rig(text, read if calibrated else None), text, calibrations)
 
 
 def simulated_rig(plan: AnyPlan | None) -> RigFile:
@@ -65,7 +71,8 @@ def make_job(plan: AnyPlan, text: str, rig: RigFile | None) -> Job:
     """With no rig, on one that is simulated to suit the plan."""
     rig = rig or simulated_rig(plan)
     program = compile_plan(plan, rig.rig)
-    return Job(plan.name, plan.method, text, msgspec.to_builtins(plan), program, rig)
+    checks = rig_checks(plan, METHODS[plan.method], rig.rig, program.channels)
+    return Job(plan.name, plan.method, text, msgspec.to_builtins(plan), program, tuple(checks), rig)
 
 
 def load_job(path: Path, rig: RigFile | None) -> Job:

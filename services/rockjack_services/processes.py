@@ -5,12 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
-from typing import IO, TypeVar
+from contextlib import closing
+from typing import IO, NoReturn, TypeVar
 
 import msgspec
 
 from rockjack.errors import InputError
+from rockjack_services.systemd import Notifier
 
 Child = subprocess.Popen[bytes]
 T = TypeVar("T")
@@ -53,9 +56,9 @@ def _tether() -> Callable[[], None] | None:
     return tie
 
 
-def start_service(module: str, setup: msgspec.Struct, tethered: bool) -> Child:
+def start_service(module: str, setup: msgspec.Struct, tethered: bool, *arguments: str) -> Child:
     """Start a service, hand it its setup, and wait until it is ready or says why not."""
-    child = spawn(python(module), tethered, pipes=True)
+    child = spawn(python(module, *arguments), tethered, pipes=True)
     assert child.stdin is not None
     assert child.stdout is not None
     try:
@@ -75,14 +78,26 @@ def start_service(module: str, setup: msgspec.Struct, tethered: bool) -> Child:
 def service_main(shape: type[T], run: Callable[[T, Callable[[], None]], None]) -> None:
     """The other side of `start_service`. `run` gets the setup, and a call that says "ready"."""
 
-    def say(line: bytes) -> None:
-        os.write(sys.stdout.fileno(), line)
+    def ready() -> None:
+        os.write(sys.stdout.fileno(), _READY)
+        with closing(Notifier()) as notifier:
+            notifier.send(b"READY=1")
 
     try:
-        run(msgspec.json.decode(sys.stdin.buffer.read(), type=shape), lambda: say(_READY))
+        run(msgspec.json.decode(sys.stdin.buffer.read(), type=shape), ready)
     except InputError as error:
-        say(" ".join(str(error).split()).encode() + b"\n")
+        os.write(sys.stdout.fileno(), " ".join(str(error).split()).encode() + b"\n")
         sys.exit(2)
+
+
+def become(module: str, setup: msgspec.Struct) -> NoReturn:
+    """Turn this process into a service: the same id for systemd, less all that it has imported."""
+    with tempfile.TemporaryFile() as file:
+        file.write(msgspec.json.encode(setup))
+        file.flush()
+        file.seek(0)
+        os.dup2(file.fileno(), 0)
+    os.execv(sys.executable, python(module))
 
 
 def end(child: Child) -> None:

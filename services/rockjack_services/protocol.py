@@ -5,6 +5,7 @@ from typing import Any
 from msgspec import Struct
 
 from rockjack.rig import Rig
+from rockjack.selftest import Check
 from rockjack.signals import Command, Event
 from rockjack.steps import Program
 
@@ -12,6 +13,7 @@ from rockjack.steps import Program
 class RigFile(Struct, frozen=True):
     rig: Rig
     text: str
+    calibrations: dict[str, str] = {}  # the text of each file that it names
 
 
 class Job(Struct, frozen=True):
@@ -22,6 +24,7 @@ class Job(Struct, frozen=True):
     plan_text: str
     plan: dict[str, Any]  # in internal units; only the mock plant reads it
     program: Program
+    checks: tuple[Check, ...]  # of the rig against the method
     rig: RigFile  # a simulated box is rigged anew for each plan
 
 
@@ -50,6 +53,7 @@ class Reply(Struct, frozen=True, tag="reply"):
     error: str | None = None
     test: str | None = None
     repeated: bool = False
+    checks: tuple[Check, ...] = ()
 
 
 class Status(Struct, frozen=True, kw_only=True):
@@ -78,7 +82,9 @@ class Status(Struct, frozen=True, kw_only=True):
     release: bool = False
     overruns: int = 0
     simulated: bool = False
+    armed: str | None = None
     time: str = ""
+    time_trusted: bool = False
 
 
 class Live(Struct, frozen=True, tag="live"):

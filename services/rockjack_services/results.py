@@ -1,8 +1,10 @@
 """Reduces a record. Run as a module, it stores the result in a record that has ended."""
 
 import os
+import sqlite3
 import sys
 import traceback
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -13,12 +15,17 @@ from rockjack.plan import parse_plan
 from rockjack.reduction import reduce
 from rockjack.results import Reduction
 from rockjack.sections import AnyPlan, Stage
+from rockjack.selftest import WARN, Check
 from rockjack.signals import EventKind, Outcome
+from rockjack_services.store import folder
 from rockjack_services.store.arrays import table_of
+from rockjack_services.store.layout import StoredChannel
 from rockjack_services.store.reader import Record, open_record
+from rockjack_services.store.salvage import salvage
 from rockjack_services.store.writer import Batch, RecordWriter
 
 _LOW_PRIORITY = 10
+_MOST_OUTAGES = 10
 _INTERRUPTED = "Acquisition ended in mid-test, by a crash or a power cut."
 
 
@@ -30,17 +37,19 @@ class RunResult(Reduction, kw_only=True):
     outcome: Outcome | None  # None while the record has no end
 
 
-def reduce_record(record: Record, plan: AnyPlan | None = None) -> RunResult:
+def reduce_record(
+    record: Record, plan: AnyPlan | None = None, changed: Mapping[str, StoredChannel] | None = None
+) -> RunResult:
     """Under the record's own plan, unless another is given."""
     method = record.meta["method"]
     if plan is None:
         with about("the plan in the record"):
             plan = parse_plan(record.meta["plan"])
-    elif plan.method != method:
+    elif method and plan.method != method:
         raise InputError(f"the plan is for {plan.method}, but the record is of a {method} test.")
     stages = msgspec.json.decode(record.meta["stages"], type=tuple[Stage, ...])
     plan = msgspec.structs.replace(plan, stages=stages)
-    return _with_history(record, reduce(table_of(record), plan))
+    return _with_history(record, reduce(table_of(record, changed), plan))
 
 
 def _with_history(record: Record, reduction: Reduction) -> RunResult:
@@ -57,6 +66,7 @@ def _with_history(record: Record, reduction: Reduction) -> RunResult:
         same = [finding for finding in result.findings if finding.code == trip.code]
         result.findings = [finding for finding in result.findings if finding not in same]
         result.find(trip.code, same[0].clause if same else "", trip.message)
+    _add_circumstances(record, result)
     for timeout in record.events(EventKind.TIMEOUT)[:1]:
         result.find("condition-not-met", "", timeout.message)
     if lags := record.events(EventKind.LAG):
@@ -71,14 +81,44 @@ def _with_history(record: Record, reduction: Reduction) -> RunResult:
     return result
 
 
+def _add_circumstances(record: Record, result: RunResult) -> None:
+    for check in msgspec.json.decode(record.meta.get("selftest", "[]"), type=list[Check]):
+        if check.verdict == WARN and not any(f.message == check.message for f in result.findings):
+            result.find(check.code, "", check.message)
+    outages = record.events(EventKind.OUTAGE)
+    for outage in outages[:_MOST_OUTAGES]:
+        result.find("outage", "", f"At {outage.time / 3600:.2f} h: {outage.message}")
+    if len(outages) > _MOST_OUTAGES:
+        result.find("outage", "", f"There were {len(outages) - _MOST_OUTAGES} more outages.")
+    if not all(boot.trusted for boot in record.boots):
+        message = (
+            "The box did not know the time of day, so dates may be wrong. Durations are right."
+        )
+        result.find("clock-untrusted", "", message)
+    if "salvaged" in record.meta:
+        result.find("salvaged", "", record.meta["salvaged"])
+
+
+def finish_or_salvage(path: Path) -> None:
+    """A damaged record is left as it is, and what can be read of it goes into another."""
+    try:
+        with open_record(path) as record:
+            sound = record.is_sound()
+    except InputError:
+        sound = False
+    if not sound:
+        salvage(path, folder.salvaged_path(path))
+    finish(path if sound else folder.salvaged_path(path))
+
+
 def finish(path: Path) -> None:
     """Give a record that nothing writes to any more its outcome and its result."""
     with open_record(path) as record:
-        ended = "outcome" in record.meta
+        ended, reason = "outcome" in record.meta, record.meta.get("interrupted", _INTERRUPTED)
         outcome = Outcome.TRIPPED if record.events(EventKind.TRIP) else Outcome.STOPPED
     with closing(RecordWriter(path)) as writer:
         if not ended:
-            writer.write(Batch(meta={"outcome": outcome, "interrupted": _INTERRUPTED}))
+            writer.write(Batch(meta={"outcome": outcome, "interrupted": reason}))
         with open_record(path) as record:
             result = _reduce_or_explain(record)
         writer.write(Batch(meta={"result": msgspec.json.encode(result).decode()}))
@@ -98,4 +138,7 @@ def _reduce_or_explain(record: Record) -> RunResult:
 if __name__ == "__main__":
     os.nice(_LOW_PRIORITY)
     for argument in sys.argv[1:]:
-        finish(Path(argument))
+        try:
+            finish_or_salvage(Path(argument))
+        except (InputError, sqlite3.Error) as problem:
+            print(f"rockjack: {argument} has no result: {problem}", file=sys.stderr)

@@ -75,6 +75,15 @@ def test_a_ramp_too_fast_for_the_rig_waits_for_it_and_says_so(box, rate):
     assert "slow-ramp" in codes(result)
 
 
+@pytest.mark.parametrize("rate", [1, 2, 2.7, 5])
+def test_a_fast_ramp_does_not_overshoot(box, rate):
+    box.start(plans.short_jack(plant(3, 3, 80, 0), rate=f"{rate} MPa/s"))
+    box.run_to_step("hold at 10")
+    assert box.plant.peak_pressure <= 10.175 + 0.1
+    box.run_to_step("unload")
+    assert box.plant.peak_pressure <= 20.1
+
+
 def test_a_tight_hold_leaves_the_valves_alone(box):
     box.start(plans.short_jack(plant(3, 3, 80, 0), peak_hold="10 min"))
     box.run_to_step("peak")

@@ -3,7 +3,7 @@ import re
 import pytest
 from msgspec.structs import replace
 
-from rockjack.rig_file import parse_rig
+from rockjack.rigging.rig_file import parse_rig
 from rockjack.signals import Fault, Outputs
 from tests.support import plans
 from tests.support.box import RIG, RIG_TEXT, Box, codes

@@ -77,6 +77,12 @@ def test_a_welded_pump_relay_loses_its_heartbeat(box):
     assert box.plant.peak_pressure < 9.5
 
 
+def test_a_welded_pump_is_found_though_the_release_keeps_up_with_it(box):
+    at_peak(box, pump_rate="0.5 MPa/s", release_rate="3 MPa/s")
+    box.plant.line.pump.stuck = True
+    assert_trips(box, Cause.UNCOMMANDED_RISE, VENTED, "pump switched off", within=20)
+
+
 def test_overtravel_vents(box):
     box.start(plans.short_jack({"modulus": "0.15 GPa"}))
     pattern = r"near is at 12\.\d+ mm, the end of its range \(limit 12.74 mm\)"
@@ -281,6 +287,14 @@ def test_a_jog_into_a_burst_hose_locks(box):
         box.command("jog", direction=1)
         box.run_for(0.6)
     assert (box.trip.alarm.cause, box.outputs) == (Cause.NO_PRESSURE_RISE, LOCKED)
+
+
+def test_a_gauge_that_sends_one_number_raises_an_alarm(box):
+    box.start(plans.short_jack())
+    box.mock.transducers["far"].raw = lambda *_: 6000
+    box.run_to_step("hold at 10")
+    assert (box.mode, box.state.warning.cause) == ("running", Cause.GAUGE_STUCK)
+    assert "far did not move at all" in box.state.warning.message
 
 
 def test_a_frozen_loop_drops_the_pump(box):

@@ -7,12 +7,13 @@ import pytest
 from rockjack.calibration import Calibration
 from rockjack.errors import InputError
 from rockjack.kinds import Kind
-from rockjack.rig import Ads1115Input, Channel
+from rockjack.rig import Channel
 from rockjack.signals import Fault
+from rockjack.sources import Ads1115Input
 from rockjack_hal.clocks import VirtualClock
-from rockjack_hal.drivers.ads1115 import Ads1115Bank
-from rockjack_hil.ads1115 import Ads1115
-from rockjack_hil.i2c import EmulatedBus
+from rockjack_hal.drivers.converters import Converters
+from rockjack_hil.emulators.ads1115 import Ads1115
+from rockjack_hil.emulators.i2c import EmulatedBus
 
 A0, A1 = 4, 5
 
@@ -32,7 +33,7 @@ class Board:
             Channel(name, Kind.VOLTAGE, Ads1115Input(self.device, *wiring), (0, 1), (0, 1), unit)
             for name, wiring in inputs.items()
         ]
-        return closing(Ads1115Bank(channels, self.clock))
+        return closing(Converters(channels, self.clock))
 
     def pair(self):
         return self.open(a=(0x48, A0, 4.096), b=(0x48, A1, 4.096))
@@ -181,6 +182,15 @@ def test_an_absent_chip_or_bus_is_refused_by_name(board):
     board.device += "-absent"
     with pytest.raises(InputError, match="cannot open I2C bus"):
         board.pair()
+
+
+def test_a_number_that_never_flickers_is_stuck(board):
+    with board.pair() as bank:
+        assert [bank.read(quiet=True) for _ in range(300)][-1] == TRUE
+        for count in range(260):
+            board.volts[0x48][1] = 1.25 + count % 2 / 8000
+            counts = bank.read(quiet=False)
+    assert counts == {"a": Fault.STUCK, "b": 10001}
 
 
 def test_a_bus_has_one_owner(board):

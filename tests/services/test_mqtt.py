@@ -13,7 +13,8 @@ from rockjack_services.store.arrays import table_of
 from rockjack_services.store.reader import open_record
 from tests.support import plans
 from tests.support.cli import rockjack
-from tests.support.mqtt import PATIENCE, Listener, running_demo
+from tests.support.mqtt import Listener, running_demo
+from tests.support.waiting import PATIENCE
 
 PLANS = {"short": plans.short_jack(), "long": plans.short_jack(peak_hold="10 d")}
 
@@ -64,7 +65,7 @@ def test_mosquitto_pub_starts_a_test_and_mosquitto_sub_sees_it(tmp_path):
 
 @pytest.mark.parametrize("victim", ["mosquitto", "gateway"])
 def test_killing_the_broker_or_the_gateway_does_not_disturb_the_test(tmp_path, victim):
-    with running_demo(tmp_path, speed=15, plans=PLANS) as demo:
+    with running_demo(tmp_path, speed=25, plans=PLANS) as demo:
         listener = demo.listener
         test = listener.command("start", plan="short", id="once")["test"]
         listener.state(phase="ramp")
@@ -94,7 +95,7 @@ def test_dead_acquisition_shows_offline_and_its_test_still_gets_a_result(tmp_pat
         result = listener.wait("result")
         assert (result["test"], result["outcome"]) == (test, "stopped")
         assert "interrupted" in {finding["code"] for finding in result["findings"]}
-        assert listener.state(mode="idle")["pump"] is False
+        assert "did not resume" in listener.state(mode="tripped")["alarm"]
         with open_record(tmp_path / "records" / f"{test}.rockjack") as record:
             assert record.last_seq() == listener.all("samples")[-1]["last"]
 
@@ -189,3 +190,26 @@ def test_stages_prompts_and_typed_readings_go_over_mqtt(tmp_path):
         assert listener.state(phase="wait")["prompt"] == "Read B, and type each in."
         assert listener.send("cmd/reading", "B = 499.8 mm")["ok"]
         assert float(listener.wait("reading/B")) == pytest.approx(-0.2, abs=0.05)
+
+
+def test_a_listener_fetches_what_it_missed_and_the_box_answers_for_itself(tmp_path):
+    with running_demo(tmp_path, speed=300, plans=PLANS) as demo:
+        listener = demo.listener
+        checks = listener.command("selftest", plan="short")["checks"]
+        assert {"sensor", "disk", "accuracy"} <= {check["code"] for check in checks}
+        assert "with its zone" in listener.send("cmd/set-clock", "2026-03-21 10:00")["error"]
+        assert listener.command("arm", plan="long")["ok"]
+        listener.state(armed="borehole-jack")
+        assert listener.send("cmd/disarm", "")["ok"]
+        listener.state(armed=None)
+
+        test = listener.command("start", plan="short")["test"]
+        listener.wait("result")
+        (listed,) = listener.send("fetch", '{"id": 1}', answer="backlog")["records"]
+        assert (listed["test"], listed["finished"]) == (test, True)
+        asked = json.dumps({"id": 2, "test": test, "after": 1000})
+        batch = listener.send("fetch", asked, answer="backlog")
+        streamed = [row for each in listener.all("samples") for row in each["samples"]]
+        assert (batch["samples"], batch["newest"]) == (streamed[1000:1500], listed["last"])
+        for bad in ('{"id": 3, "test": "../plans/short"}', '{"id": 3, "test": "absent"}', "["):
+            assert listener.send("fetch", bad, answer="backlog")["error"]

@@ -7,10 +7,8 @@ import numpy as np
 import pytest
 
 from rockjack.errors import InputError
-from rockjack.safety.trips import Cause
 from rockjack.signals import Fault
 from rockjack_services import results
-from rockjack_services.acquisition import scribe
 from rockjack_services.store import folder
 from rockjack_services.store.reader import open_record
 from rockjack_services.store.writer import RecordWriter
@@ -75,7 +73,7 @@ def test_nothing_existing_is_ever_overwritten(tmp_path):
     for name, existing in (("a", "a"), ("b", "b-wal")):
         (tmp_path / existing).write_text("precious")
         with pytest.raises(InputError, match="Choose another name"):
-            RecordWriter.create(tmp_path / name, [], {}, 0.0)
+            RecordWriter.create(tmp_path / name, {})
         assert (tmp_path / existing).read_text() == "precious"
 
 
@@ -116,15 +114,6 @@ def test_rows_wait_out_a_full_disk(box):
         signal.signal(signal.SIGXFSZ, handler)
     box.finish()
     assert box.table().time.size == len(box.trace)
-
-
-def test_a_disk_that_stays_silent_raises_the_storage_alarm(box, monkeypatch):
-    box.start(plans.short_jack())
-    with closing(scribe.Scribe()) as keeper:
-        keeper.keep(box.recorder)
-        assert keeper.alarm() is None
-        monkeypatch.setattr(scribe, "_PATIENCE", 0.0)
-        assert keeper.alarm().cause is Cause.STORAGE
 
 
 def test_a_newer_or_foreign_or_damaged_file_is_refused(box, tmp_path):

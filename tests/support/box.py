@@ -9,12 +9,12 @@ from rockjack.signals import Command, Verb
 from rockjack_hal.clocks import VirtualClock
 from rockjack_hal.mock.hardware import MockHardware
 from rockjack_services import files
-from rockjack_services.acquisition.loop import Hardware, Loop, Order
-from rockjack_services.acquisition.recorder import Recorder
+from rockjack_services.acquisition.loop import Hardware, Order
+from rockjack_services.acquisition.station import Station
+from rockjack_services.acquisition.timebase import Timebase
 from rockjack_services.protocol import RigFile
 from rockjack_services.results import RunResult, finish
 from rockjack_services.store.arrays import table_of
-from rockjack_services.store.folder import next_path
 from rockjack_services.store.reader import open_record
 
 RIG_FILE = files.load_rig(Path(__file__).with_name("rig.toml"))
@@ -38,11 +38,22 @@ class Box:
         self.folder, self.rig, self.plant, self.clock = folder, rig, plant, hardware.clock
         self.events, self.recorder, self.disk_alarm = [], None, None
         self.trace = []  # time, step, true line pressure
-        self.loop = Loop(rig or RIG, hardware, self, lambda events, _: self.events.extend(events))
+        self.station = Station(
+            RigFile(rig or RIG, RIG_TEXT),
+            hardware,
+            Timebase(self.clock),
+            self,
+            folder,
+            lambda events, _: self.events.extend(events),
+        )
+        self.loop = self.station.loop
         self.loop.tick()
 
     def keep(self, recorder):
         self.recorder = recorder
+
+    def hurry(self):
+        pass
 
     def alarm(self):
         return self.disk_alarm
@@ -78,21 +89,23 @@ class Box:
             self.loop.tick()
             self.trace.append((self.clock.now(), self.state.sequence.index, self.pressure))
 
-    def command(self, verb, recorder=None, **arguments):
+    def command(self, verb, **arguments):
         """Returns the refusal, if any."""
-        refusals = []
-        self.loop.submit(Order(Command(Verb(verb), **arguments), refusals.append, recorder))
+        return self._answer(lambda done: Order(Command(Verb(verb), **arguments), done)).refusal
+
+    def _answer(self, order_for):
+        answers = []
+        self.order = order_for(answers.append)
+        self.loop.submit(self.order)
         self.tick()
-        return refusals[0]
+        return answers[0]
 
     def start(self, plan):
         job = make_job(plan, self.rig) if isinstance(plan, str) else plan
-        path = next_path(self.folder, job.method)
-        recorder = Recorder(path, job, True, self.clock.now(), self.clock.utc())
         self.program = job.program
-        refusal = self.command("start", recorder, program=job.program)
+        refusal = self._answer(lambda done: self.station.start_order(job, None, done)).refusal
         if refusal:
-            recorder.writer.discard()
+            self.order.recorder.writer.discard()
         return refusal
 
     def run_until(self, condition, within=400_000):

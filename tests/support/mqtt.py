@@ -14,16 +14,17 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from rockjack_services.gateway.private_broker import LOOPBACK, free_port
 from tests.support.cli import ROCKJACK
-
-PATIENCE = 60  # s; only a failing test waits this long
+from tests.support.waiting import PATIENCE
 
 
 class Listener:
-    def __init__(self, port, box="demo"):
+    def __init__(self, port, box="demo", login=None):
         self.messages = []  # topic, payload, retained
         self._prefix, self._ids = f"rockjack/{box}/", count()
         self._news = threading.Condition()
         self._client = Client(CallbackAPIVersion.VERSION2)
+        if login:
+            self._client.username_pw_set(*login)
         self._client.reconnect_delay_set(0.1, 0.2)
         self._client.on_connect = lambda client, *_: client.subscribe(self._prefix + "#", 1)
         self._client.on_message = self._heard
@@ -32,9 +33,9 @@ class Listener:
 
     def _heard(self, _, __, message):
         topic, payload = message.topic.removeprefix(self._prefix), message.payload
-        if topic in ("state", "reply", "event", "result", "samples"):
+        if topic in ("state", "reply", "event", "result", "samples", "backlog"):
             payload = json.loads(payload)
-        elif not topic.startswith("cmd"):
+        elif not topic.startswith(("cmd", "fetch")):
             payload = payload.decode()
         with self._news:
             self.messages.append((topic, payload, message.retain))
@@ -58,11 +59,14 @@ class Listener:
     def all(self, topic):
         return [payload for name, payload, _ in list(self.messages) if name == topic]
 
-    def send(self, topic, payload, retain=False):
+    def publish(self, topic, payload, retain=False):
+        self._client.publish(self._prefix + topic, payload, 1, retain)
+
+    def send(self, topic, payload, retain=False, answer="reply"):
         """Publish, and return the reply."""
         since = self.mark()
-        self._client.publish(self._prefix + topic, payload, 1, retain)
-        return self.wait("reply", since=since)
+        self.publish(topic, payload, retain)
+        return self.wait(answer, since=since)
 
     def command(self, command, **fields):
         fields = {"id": f"{id(self)}-{next(self._ids)}", "command": command} | fields

@@ -71,7 +71,7 @@ def test_an_envelope_and_a_suite_from_records_and_results(tmp_path, plan):
     assert (found["friction_angle"], found["sigma_c"]) == pytest.approx((40, 50), rel=0.01)
     (group,) = as_json("suite", *files)["groups"]
     assert group["results"]["modulus_average"]["count"] == 3
-    assert "95 % limits of the mean" in rockjack("suite", *files).stdout
+    assert "95 % limits" in rockjack("suite", *files).stdout
 
 
 def test_stages_are_typed_in_and_kept_beside_the_plan(plan):

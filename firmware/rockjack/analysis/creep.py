@@ -7,6 +7,7 @@ import numpy as np
 from rockjack import creep_watch
 from rockjack.analysis import uncertainty
 from rockjack.analysis.holds import find_plateaus
+from rockjack.analysis.screening import noise
 from rockjack.analysis.uncertainty import Number, scattered
 from rockjack.creep_watch import DAY
 from rockjack.results import Creep, Result
@@ -165,5 +166,5 @@ def _stage(t: Array, y: Array, daily_swing: float, jitter: float) -> str:
     if any(creep_watch.accelerates(*moves(window)) for window in windows):
         return "accelerating"
     earlier, later, _ = moves(own[1])
-    allowed = creep_watch.allowance(own[1], 0.0, float(y[-1])) + 10 * jitter
+    allowed = creep_watch.allowance(own[1], 0.0, float(y[-1])) + 10 * noise(y)
     return "primary" if creep_watch.slows(sign * earlier, sign * later, allowed) else "steady"

@@ -94,7 +94,8 @@ class Method:
     def roles_of(self, plan: AnyPlan) -> tuple[Role, ...]:
         return (*(self.named_roles(plan) if self.named_roles else ()), *self.roles, AMBIENT)
 
-    def role(self, plan: AnyPlan, channel: str, kind: Kind | None = None) -> Role | None:
-        """`kind` chooses between roles that share a pattern."""
+    def role(self, plan: AnyPlan, channel: str, kind: Kind) -> Role | None:
+        """A role with a wildcard takes only its own kinds."""
         matching = [role for role in self.roles_of(plan) if role.matches(channel)]
-        return next((role for role in matching if kind in role.kinds), next(iter(matching), None))
+        by_name = (role for role in matching if not role.name.endswith("*"))
+        return next((role for role in matching if kind in role.kinds), next(by_name, None))

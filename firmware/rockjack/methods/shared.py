@@ -9,6 +9,7 @@ from rockjack.analysis.cycles import Span, find_cycles
 from rockjack.analysis.holds import end_of_stay
 from rockjack.analysis.uncertainty import Errors, Number, within
 from rockjack.kinds import Kind
+from rockjack.names import fold
 from rockjack.results import Cycle, Reduction
 from rockjack.sections import Rock
 from rockjack.table import Array, Table
@@ -85,4 +86,5 @@ def travel(span: Span, load: Array, values: Array) -> Travel:
 def ambient(table: Table) -> Array | None:
     """The temperature to correlate creep with, if any is logged."""
     names = [name for name in table.channels if table.kinds[name] is Kind.TEMPERATURE]
+    names.sort(key=lambda name: not fold(name).startswith("temperature"))
     return table.channels[names[0]] if names else None

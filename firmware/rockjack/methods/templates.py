@@ -17,6 +17,10 @@ operator = ""
 [operation]
 # hand_pump = false             # true: the box prompts and times each step, and you pump
 
+[resume]
+# allowed = false               # true: a box that lost power goes on, if the pressure is within
+# window = "10 %"               # this much of its setpoint
+
 [rock]
 type = ""                       # a suite is grouped by this
 """

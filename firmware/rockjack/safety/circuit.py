@@ -19,6 +19,7 @@ _DRAINED = 0.5  # MPa; near empty, a sound valve shows no progress either
 _LEAK_ALLOWED = 0.10 / 60  # of the setpoint, a second
 _LEAK_FLOOR = 3.0  # MPa; lower setpoints are allowed as much as this one
 _STRAY_RISE = 2.0  # MPa
+_REGAIN_ALLOWED = 1.0 / 60  # MPa/s; far more than warming oil gives
 _SLOWEST_PUMP = 0.3  # MPa/s, assumed until a ramp has shown the rate
 
 
@@ -33,6 +34,7 @@ class CircuitWatch(Struct):
     make_up: float = 0.0  # MPa pumped into a hold beyond the allowed leak
     pump_seen: float = 0.0  # s since the pump was last on
     resting: float = 0.0  # lowest pressure since then
+    regained: float = 0.0  # MPa of earlier such rises, which the release took away
 
 
 class Observation(Struct, frozen=True):
@@ -122,10 +124,15 @@ def _leak(state: CircuitWatch, seen: Observation, pump_rate: float, gained: floa
 
 def _stray_rise(state: CircuitWatch, seen: Observation, settle: float) -> Alarm | None:
     state.pump_seen = 0.0 if seen.pump else state.pump_seen + seen.dt
-    highest = max(seen.recent)
-    if seen.demand is None or state.pump_seen <= settle or highest < state.resting:
-        state.resting = highest
-    rise = min(seen.recent) - state.resting
+    state.regained = max(state.regained - _REGAIN_ALLOWED * seen.dt, 0.0)
+    pressure = median(seen.recent)
+    if seen.demand is None or state.pump_seen <= settle:
+        state.resting = pressure
+    elif seen.release and pressure > state.resting + _ARRIVED:
+        # A strong release valve can keep up with a welded pump, so each rise it takes away counts.
+        state.resting, state.regained = pressure, state.regained + pressure - state.resting
+    state.resting = min(state.resting, pressure if seen.release else max(seen.recent))
+    rise = state.regained + min(seen.recent) - state.resting
     if rise < _STRAY_RISE:
         return None
     return Alarm(

@@ -6,6 +6,7 @@ from rockjack.safety.trips import Alarm, Cause
 from rockjack.signals import Fault, Readings
 from rockjack.steps import Program
 
+_SHOULD_MOVE = 2.0  # MPa
 _END_OF_TRAVEL = 0.02  # of a sensor's range
 
 
@@ -24,8 +25,8 @@ def _above(name: str, limit: float, readings: Readings) -> Alarm | None:
     pressure = readings.values.get(name, 0.0)
     if pressure > limit:
         seen = f"{name} is {pressure:.2f} MPa (limit {limit:.2f})."
-    elif readings.faults.get(name) is Fault.OVER_RANGE:
-        seen = f"{name} is above its transducer's range (limit {limit:.2f} MPa)."
+    elif readings.faults.get(name) in (Fault.OVER_RANGE, Fault.SHORT):
+        seen = f"{name} is above its transducer's range, or shorted (limit {limit:.2f} MPa)."
     else:
         return None
     return Alarm(Cause.OVERPRESSURE, seen, "Check the pump and the transducer.")
@@ -94,4 +95,16 @@ def misalignment(
                     f"{ahead} is {abs(lead):.2f} mm ahead of {behind} (limit {pair.limit:.2f}).",
                     "Move the jack and test again.",
                 )
+    return None
+
+
+def stuck(program: Program, before: dict[str, float], after: dict[str, float]) -> Alarm | None:
+    """A gauge with a display of its own may go on sending one number, with no noise to miss."""
+    change = abs(after.get(LINE, 0.0) - before.get(LINE, 0.0))
+    if LINE not in before or LINE not in after or change < _SHOULD_MOVE:
+        return None
+    for name in program.closure:
+        if name in after and after[name] == before.get(name):
+            seen = f"{name} did not move at all while the line changed by {change:.1f} MPa."
+            return Alarm(Cause.GAUGE_STUCK, seen, "Check that it is free and in contact.")
     return None

@@ -22,7 +22,12 @@ class Cause(StrEnum):
     OVERTEMPERATURE = "overtemperature"
     NO_TEMPERATURE_RISE = "no-temperature-rise"
     STORAGE = "storage"
-    CREEP = "accelerating-creep"  # never a trip: the plan chooses what follows
+    NOT_RESUMED = "not-resumed"
+    # These are only ever alarms.
+    CREEP = "accelerating-creep"
+    DISK_LOW = "disk-low"
+    GAUGE_STUCK = "gauge-stuck"
+    NOT_STARTED = "not-started"
 
 
 # The rest lock: pump off, valves shut.

@@ -1,34 +1,84 @@
 """The registry of sensor drivers, and all of a rig's sensors as one."""
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
 
-from rockjack.rig import Ads1115Input, Channel, Rig
-from rockjack.signals import Counts
-from rockjack_hal.drivers.ads1115 import Ads1115Bank
+from rockjack import sources
+from rockjack.errors import InputError
+from rockjack.rig import NOMINAL_SUPPLY, Channel, Rig
+from rockjack.signals import Counts, Fault
+from rockjack_hal.drivers.converters import Converters
+from rockjack_hal.drivers.dial import DialLine
+from rockjack_hal.drivers.max31865 import Thermometers
+from rockjack_hal.drivers.modbus import ModbusLine
+from rockjack_hal.drivers.pi import PiHealth
+from rockjack_hal.drivers.polling import STALE_AFTER, Device, Poller
 from rockjack_hal.interfaces import Clock, Sensors
 
-DRIVERS: dict[type, Callable[[Sequence[Channel], Clock], Sensors]] = {
-    Ads1115Input: Ads1115Bank,
+# How to open the device of a polled source, given its first channel's.
+POLLED: dict[type, Callable[[Any], Device]] = {
+    sources.ModbusInput: ModbusLine,
+    sources.DialInput: DialLine,
+    sources.Max31865Input: lambda _: Thermometers(),
+    sources.PiInput: lambda _: PiHealth(),
 }
+_SUPPLY_WITHIN = 0.2  # of nominal
 
 
 class RigSensors:
     def __init__(self, rig: Rig, clock: Clock) -> None:
-        self._banks = []
+        self._ratiometric = [
+            (c.name, rig.channels[c.supply]) for c in rig.channels.values() if c.supply
+        ]
+        devices: dict[object, list[Channel]] = {}
+        for channel in rig.channels.values():
+            source = channel.source
+            if isinstance(source, sources.SimulatedInput):
+                raise InputError(
+                    f"channel {channel.name} is simulated. Use --sim, or a real driver."
+                )
+            key = (
+                getattr(source, "port", type(source))
+                if isinstance(source, sources.Polled)
+                else None
+            )
+            devices.setdefault(key, []).append(channel)
         with ExitStack() as opened:
-            for source, driver in DRIVERS.items():
-                wired = [c for c in rig.channels.values() if isinstance(c.source, source)]
-                if wired:
-                    self._banks.append(driver(wired, clock))
-                    opened.callback(self._banks[-1].close)
+            converters = opened.enter_context(closing(Converters(devices.pop(None, []), clock)))
+            pollers = [
+                opened.enter_context(
+                    closing(Poller(partial(POLLED[type(own[0].source)], own[0].source), own))
+                )
+                for own in devices.values()
+            ]
+            _first_values(pollers)
             self._opened = opened.pop_all()
+        self._banks: list[Sensors] = [converters, *pollers]
 
     def read(self, quiet: bool) -> Counts:
         counts: Counts = {}
         for bank in self._banks:
             counts |= bank.read(quiet)
+        for name, supply in self._ratiometric:
+            raw, measured = counts[name], counts[supply.name]
+            volts = 0.0 if isinstance(measured, Fault) else supply.calibration.value(measured)
+            if abs(volts / NOMINAL_SUPPLY - 1) > _SUPPLY_WITHIN:
+                counts[name] = Fault.NO_SUPPLY
+            elif not isinstance(raw, Fault):
+                counts[name] = raw * NOMINAL_SUPPLY / volts
         return counts
 
     def close(self) -> None:
         self._opened.close()
+
+
+def _first_values(pollers: list[Poller]) -> None:
+    """Give slow sensors a moment, so that a test that starts at once does not find them silent."""
+    deadline = time.monotonic() + STALE_AFTER
+    while time.monotonic() < deadline and any(
+        isinstance(raw, Fault) for poller in pollers for raw in poller.read(False).values()
+    ):
+        time.sleep(0.02)

@@ -9,8 +9,8 @@ from rockjack_hal.interfaces import Clock
 from rockjack_hal.mock.crew import Crew
 from rockjack_hal.mock.fixtures import Numbers, setting
 from rockjack_hal.mock.plant import Plant
+from rockjack_hal.mock.transducer import Transducer
 
-_FULL_COUNTS = 32768
 _NOISE, _QUIET_NOISE = 1.2, 0.6  # counts, one standard deviation
 
 
@@ -27,12 +27,7 @@ class MockHardware:
 
     def _wire(self, rig: Rig, seed: int) -> None:
         self._random = Random(seed)
-        self._scales = []
-        for name, channel in rig.channels.items():
-            (low, high), (first, second) = channel.range, channel.signal
-            per_volt = _FULL_COUNTS / channel.source.full_scale
-            gain = (second - first) / (high - low) * per_volt
-            self._scales.append((name, gain, first * per_volt - gain * low))
+        self.transducers = {name: Transducer(channel) for name, channel in rig.channels.items()}
 
     def mount(self, rig: Rig, plan: Numbers, zeros: dict[str, float]) -> None:
         self.plant.mount(rig, plan, zeros)
@@ -45,16 +40,11 @@ class MockHardware:
         self.plant.advance()
         noise, gauss = _QUIET_NOISE if quiet else _NOISE, self._random.gauss
         counts: Counts = {}
-        for name, gain, offset in self._scales:
+        for name, sensor in self.transducers.items():
             value = self.forced[name] if name in self.forced else self.plant.truth(name)
-            if isinstance(value, Fault):
-                counts[name] = value
-                continue
-            code = round(gauss(offset + gain * value, noise))
-            if abs(code) < _FULL_COUNTS - 1:
-                counts[name] = code
-            else:
-                counts[name] = Fault.OVER_RANGE if code > 0 else Fault.UNDER_RANGE
+            counts[name] = (
+                value if isinstance(value, Fault) else sensor.raw(value, gauss(0.0, noise))
+            )
         return counts
 
     def drive(self, outputs: Outputs) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import sin, tau
 
 from rockjack.kinds import Kind
-from rockjack.rig import CELL, LINE, Rig
+from rockjack.rig import CELL, LINE, NOMINAL_SUPPLY, Rig
 from rockjack.signals import Outputs
 from rockjack_hal.interfaces import Clock
 from rockjack_hal.mock.fixtures import FIXTURES, Fixture, Numbers, setting
@@ -41,7 +41,11 @@ class Plant:
             low, high = channel.range
             if channel.kind is Kind.TEMPERATURE:
                 self._rests[name], self._drifts[name] = _AIR, 1.0
-            elif channel.kind not in (Kind.PRESSURE, Kind.FORCE):
+            elif channel.kind is Kind.VOLTAGE:
+                self._rests[name] = (
+                    min(NOMINAL_SUPPLY, high) if high < 2 * NOMINAL_SUPPLY else 0.8 * high
+                )
+            elif channel.kind in (Kind.LENGTH, Kind.STRAIN):
                 self._rests[name] = 0.0 if low < 0 else low + _GAUGE_REST * (high - low)
                 self._drifts[name] = swing / _SWING * (channel.kind is Kind.LENGTH)
 
@@ -101,7 +105,7 @@ class Plant:
         if channel == CELL:
             return self.cell.pressure
         value = self._rests.get(channel, 0.0) + self._drifts.get(channel, 0.0) * self.warmth
-        if channel in _ENDS:
+        if self._heated and channel in _ENDS:
             return value + _ENDS[channel] * self.oven.rise
         return value + self._changes.get(channel, 0.0)
 

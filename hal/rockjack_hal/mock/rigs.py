@@ -86,12 +86,8 @@ def rig_text(plan: Numbers | None) -> str:
         f'version = 1\nname = "Simulated rig"\n[hydraulics]\nmax_pressure = "69 MPa"\n{hydraulics}'
     )
     text += _PINS + pins
-    wired = ((name, ends) for name, ends in (_LINE | wiring).items() if name not in typed)
-    for place, (name, (low, high, accuracy)) in enumerate(wired):
-        text += (
-            f'[channels.{json.dumps(name, ensure_ascii=False)}]\ndriver = "ads1115"\n'
-            f"bus = {1 + place // 16}\naddress = {0x48 + place // 4 % 4:#x}\n"
-            f'input = "A{place % 4}"\n'
-            f'signal = ["0.5 V", "4.5 V"]\nrange = ["{low}", "{high}"]\naccuracy = "{accuracy}"\n'
-        )
+    for name, (low, high, accuracy) in (_LINE | wiring).items():
+        if name not in typed:
+            text += f'[channels.{json.dumps(name, ensure_ascii=False)}]\ndriver = "simulated"\n'
+            text += f'range = ["{low}", "{high}"]\naccuracy = "{accuracy}"\n'
     return text

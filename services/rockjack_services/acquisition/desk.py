@@ -3,18 +3,15 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable
-from pathlib import Path
 
 import msgspec
 
 from rockjack import sequencer
 from rockjack.errors import InputError
 from rockjack.signals import Command, Verb
-from rockjack_hal.interfaces import Clock
-from rockjack_services.acquisition.loop import Loop, Order
-from rockjack_services.acquisition.recorder import Recorder
-from rockjack_services.protocol import Job, Reply, Request
-from rockjack_services.store import folder
+from rockjack_services.acquisition.loop import Answer, Order
+from rockjack_services.acquisition.station import Station
+from rockjack_services.protocol import Reply, Request
 
 _IDS_KEPT = 1000
 _NEVER_STALE = (Verb.VENT, Verb.STOP)
@@ -31,16 +28,8 @@ class _Done(msgspec.Struct):
 class Desk:
     """Runs in the link's thread. `later` brings a call from the tick's thread back to it."""
 
-    def __init__(
-        self,
-        loop: Loop,
-        clock: Clock,
-        simulated: bool,
-        records: Path | None,
-        later: Callable[[Callable[[], None]], None],
-    ) -> None:
-        self._loop, self._clock, self._simulated = loop, clock, simulated
-        self._records, self._later = records, later
+    def __init__(self, station: Station, later: Callable[[Callable[[], None]], None]) -> None:
+        self._station, self._later = station, later
         self._done: OrderedDict[str, _Done] = OrderedDict()
 
     def handle(self, request: Request, answer: Callable[[Reply], None]) -> None:
@@ -52,7 +41,10 @@ class Desk:
                 self._done[request.id] = entry
                 if len(self._done) > _IDS_KEPT:
                     self._done.popitem(last=False)
-            self._submit(request, entry)
+            try:
+                self._carry_out(request, entry)
+            except InputError as error:
+                _settle(entry, Reply(0, str(error)))
         elif earlier.fingerprint != fingerprint:
             answer(Reply(request.ticket, "That id was used for another command. Send a new id."))
         elif earlier.reply is None:
@@ -60,38 +52,44 @@ class Desk:
         else:
             answer(msgspec.structs.replace(earlier.reply, ticket=request.ticket, repeated=True))
 
-    def _submit(self, request: Request, entry: _Done) -> None:
-        command, recorder = request.command, None
-        try:
-            if time.monotonic() > request.expires and command.verb not in _NEVER_STALE:
-                raise InputError("The command arrived too late, and was dropped. Send it again.")
-            if command.verb is Verb.START and request.job:
-                command = Command(Verb.START, request.job.program)
-                recorder = self._recorder(command, request.job)
-        except InputError as error:
-            _settle(entry, str(error), None)
-            return
+    def _carry_out(self, request: Request, entry: _Done) -> None:
+        station, command, job = self._station, request.command, request.job
+        if time.monotonic() > request.expires and command.verb not in _NEVER_STALE:
+            raise InputError("The command arrived too late, and was dropped. Send it again.")
 
-        def conclude(refusal: str | None) -> None:
-            if recorder and refusal:
+        def conclude(answer: Answer) -> None:
+            recorder = order.recorder
+            if recorder and answer.refusal:
                 recorder.writer.discard()
-            _settle(entry, refusal, recorder.test if recorder and not refusal else None)
+            test = recorder.test if recorder and not answer.refusal else None
+            _settle(entry, Reply(0, answer.refusal, test, checks=tuple(answer.checks)))
 
-        self._loop.submit(
-            Order(command, lambda refusal: self._later(lambda: conclude(refusal)), recorder)
-        )
+        def done(answer: Answer) -> None:
+            self._later(lambda: conclude(answer))
 
-    def _recorder(self, command: Command, job: Job) -> Recorder:
-        # The tick decides; asking first only spares the disk a record that would be discarded.
-        refusal = sequencer.refusal(self._loop.state.sequence, command)
-        if refusal or self._records is None:
-            raise InputError(refusal or "This process runs one test only.")
-        path = folder.next_path(self._records, job.name or job.method)
-        return Recorder(path, job, self._simulated, self._clock.now(), self._clock.utc())
+        if job:
+            station.check_rig(job)
+        if command.verb is Verb.ARM:
+            station.arm(job)
+        elif command.verb is Verb.SET_CLOCK:
+            if not station.timebase.set(command.value):
+                raise InputError("The box's clock is synchronised already, so it was left alone.")
+        else:
+            if command.verb is Verb.START and job:
+                # The tick decides; asking first only spares the disk a record to be discarded.
+                if refusal := sequencer.refusal(station.loop.state.sequence, Command(Verb.START)):
+                    raise InputError(refusal)
+                order = station.start_order(job, None, done)
+            else:
+                premises = station.premises() if command.verb is Verb.SELFTEST else None
+                order = Order(command, done, job, premises)
+            station.loop.submit(order)
+            return
+        _settle(entry, Reply(0))
 
 
-def _settle(entry: _Done, error: str | None, test: str | None) -> None:
-    entry.reply = Reply(0, error, test)
+def _settle(entry: _Done, reply: Reply) -> None:
+    entry.reply = reply
     for place, (ticket, answer) in enumerate(entry.waiting):
-        answer(Reply(ticket, error, test, repeated=place > 0))
+        answer(msgspec.structs.replace(reply, ticket=ticket, repeated=place > 0))
     entry.waiting = []

@@ -6,16 +6,18 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from rockjack import heart
+from rockjack import heart, selftest, sequencer
 from rockjack.control import TICK
 from rockjack.heart import Tick
 from rockjack.rig import Rig
 from rockjack.safety.trips import Alarm
+from rockjack.selftest import Check
 from rockjack.sequence import Mode
-from rockjack.signals import Command, Event, EventKind, Readings, calibrate
+from rockjack.signals import Command, Event, EventKind, Readings, Verb, calibrate
 from rockjack.state import State
 from rockjack_hal.interfaces import Clock, Sensors, Site, Switches
 from rockjack_services.acquisition.recorder import Recorder
+from rockjack_services.protocol import Job
 
 _FAULT_NOTE_EVERY = 60.0  # s, for each channel
 
@@ -32,12 +34,28 @@ class Keeper(Protocol):
 
     def keep(self, recorder: Recorder) -> None: ...
 
+    def hurry(self) -> None: ...
+
     def alarm(self) -> Alarm | None: ...
+
+
+class Premises(Struct, frozen=True):
+    """What a self-test needs to know that the tick must not stop to find out."""
+
+    today: str | None
+    free_bytes: int
+
+
+class Answer(Struct, frozen=True):
+    refusal: str | None
+    checks: list[Check] = []
 
 
 class Order(Struct, frozen=True):
     command: Command
-    done: Callable[[str | None], None]  # told the refusal, if any, from the tick's thread
+    done: Callable[[Answer], None]  # called in the tick's thread
+    job: Job | None = None
+    premises: Premises | None = None  # with a start or a self-test
     recorder: Recorder | None = None  # with a start
 
 
@@ -67,6 +85,8 @@ class Loop:
         self._pace = heart.MOVING
         self._epoch = hardware.clock.now()
         self._slot = 0  # the deadline of the next tick, in ticks from the epoch
+        self._alarm: Alarm | None = None
+        self._news: list[Event] = []
         self._fault_noted: dict[str, float] = {}
 
     @property
@@ -78,38 +98,85 @@ class Loop:
         self._orders.append(order)
         self._hardware.clock.wake()
 
+    def sound(self, alarm: Alarm) -> None:
+        """Raise an alarm at the next tick."""
+        self._alarm = alarm
+
+    def adopt(self, recorder: Recorder, state: State, event: Event) -> None:
+        """Go on with a test that was cut off."""
+        self.state, self._recorder, self._news = state, recorder, [event]
+        self._keeper.keep(recorder)
+
+    def survey(
+        self, job: Job | None, premises: Premises, mount: bool = True, resuming: bool = False
+    ) -> tuple[list[Check], Readings]:
+        """The self-test, and its last readings. It holds up the tick, so nothing may be moving."""
+        hardware = self._hardware
+        if job:
+            self._rig = job.rig.rig
+            if hardware.site and mount:
+                hardware.site.mount(self._rig, job.plan, job.program.zeros)
+        samples = [
+            calibrate(
+                self._rig, hardware.sensors.read(quiet=False), hardware.switches.stop_pressed()
+            )
+            for _ in range(selftest.SAMPLES)
+        ]
+        program = job.program if job else None
+        checks = selftest.judge(
+            self._rig, program, samples, premises.today, premises.free_bytes, resuming
+        )
+        self._slot = self._slot_at(hardware.clock.now())  # that wait was no overrun
+        return checks + list(job.checks if job else ()), samples[-1]
+
     def tick(self) -> None:
         hardware, was_testing = self._hardware, self.testing
-        # One order a tick, so that a test can never end and another start within one.
-        order = self._orders.popleft() if self._orders else None
-        if order and order.recorder and self.state.sequence.mode is Mode.IDLE:
-            job = order.recorder.job
-            self._rig = job.rig.rig
-            if hardware.site:
-                hardware.site.mount(self._rig, job.plan, job.program.zeros)
-        elif hardware.site and not order and (done := hardware.site.attend(self.state.sequence)):
-            order = Order(done, lambda _: None)
+        order, checks = self._next_order()
         now = hardware.clock.now()
         counts = hardware.sensors.read(quiet=self._pace == heart.QUIET and order is None)
         readings = calibrate(self._rig, counts, hardware.switches.stop_pressed())
-        commands = (order.command,) if order else ()
-        outside = self._keeper.alarm() if was_testing else None
-        result = heart.tick(self._rig, self.state, readings, now, commands, outside)
+        outside = self._alarm or (self._keeper.alarm() if was_testing else None)
+        result = heart.tick(
+            self._rig, self.state, readings, now, (order.command,) if order else (), outside
+        )
         hardware.switches.drive(result.outputs)
 
-        self.state, self._pace = result.state, result.pace
+        self.state, self._pace, self._alarm = result.state, result.pace, None
         if order and order.recorder and result.refusals[0] is None:
             self._recorder = order.recorder
+            self._recorder.passed(checks)
             self._keeper.keep(order.recorder)
         events = self._with_faults(result, readings, now) if readings.faults else result.events
+        if self._news:
+            events, self._news = self._news + events, []
         recorder = self._recorder if was_testing or self.testing else None
         if recorder:
             recorder.add(now, self.state, counts, readings, events)
         self.moment = Moment(now, self._rig, self.state, readings, self._recorder, self.overruns)
         if events:
+            self._keeper.hurry()
             self._announce(events, recorder.test if recorder else None)
         if order:
-            order.done(result.refusals[0])
+            order.done(Answer(result.refusals[0], checks))
+
+    def _next_order(self) -> tuple[Order | None, list[Check]]:
+        """One a tick, so that a test can never end and another start within one."""
+        site, sequence = self._hardware.site, self.state.sequence
+        if not self._orders:
+            done = site.attend(sequence) if site else None
+            return (Order(done, lambda _: None) if done else None), []
+        order = self._orders.popleft()
+        if order.premises is None:
+            return order, []
+        if sequence.mode is not Mode.IDLE:
+            order.done(Answer(sequencer.refusal(sequence, order.command)))
+            return None, []
+        checks, _ = self.survey(order.job, order.premises)
+        failure = selftest.first_failure(checks)
+        if failure or order.command.verb is Verb.SELFTEST:
+            order.done(Answer(failure, checks))
+            return None, []
+        return order, checks
 
     def _with_faults(self, result: Tick, readings: Readings, now: float) -> list[Event]:
         program, noted = result.state.sequence.program, []
@@ -134,12 +201,15 @@ class Loop:
     def _slot_at(self, time: float) -> int:
         return int((time - self._epoch) / TICK + 1e-4)
 
-    def shut_down(self, reason: str) -> None:
-        """Lock the circuit first, then end any record."""
+    def shut_down(self, reason: str, will_restart: bool = False) -> None:
+        """Lock the circuit first. Then end any record, unless its test may resume."""
         try:
             self._hardware.switches.close()
         finally:
             if self._recorder and self.testing:
                 tripped = self.state.supervisor.trip is not None
-                self._recorder.interrupt(self._hardware.clock.now(), reason, tripped)
+                if will_restart and self._recorder.job.program.resume.allowed and not tripped:
+                    self._recorder.suspend()
+                else:
+                    self._recorder.interrupt(self._hardware.clock.now(), reason, tripped)
             self._hardware.sensors.close()

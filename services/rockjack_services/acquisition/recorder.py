@@ -5,22 +5,25 @@ from functools import reduce
 from operator import or_
 from pathlib import Path
 from typing import TypeVar
+from uuid import uuid4
 
 import msgspec
 
 from rockjack import __version__
 from rockjack.calibration import AS_READ
-from rockjack.kinds import Kind
+from rockjack.kinds import INTERNAL_UNIT, Kind
+from rockjack.safety.limits import needed
+from rockjack.selftest import Check
 from rockjack.sequence import REGULATED, Phase, phase
 from rockjack.signals import Counts, Event, EventKind, Fault, Outcome, Outputs, Readings
 from rockjack.state import State
 from rockjack_services.protocol import Job
-from rockjack_services.store.layout import Row, StoredChannel, StoredEvent
+from rockjack_services.store.layout import Boot, Row, StoredEvent, Tables
 from rockjack_services.store.writer import Batch, RecordWriter
 
-_BOOT = 1
 _STILL = (Phase.HOLD, Phase.PAUSE, Phase.WAIT, Phase.SEAT)
 _AVERAGE_AFTER = 3600.0  # s into a step that stands still
+_MOST_WAITING = 100_000  # rows
 _AVERAGE_OVER = 10.0  # s
 
 T = TypeVar("T")
@@ -29,37 +32,74 @@ T = TypeVar("T")
 class Recorder:
     """`add` and `interrupt` belong to the tick's thread, `flush` to the writer's."""
 
-    def __init__(self, path: Path, job: Job, simulated: bool, now: float, utc: float) -> None:
-        self.job, self.test, self.began = job, path.stem, now
-        self._names = job.program.channels
-        channels = [job.rig.rig.channels[name] for name in self._names]
+    @classmethod
+    def create(cls, path: Path, job: Job, simulated: bool, boot: Boot) -> "Recorder":
+        rig = job.rig.rig
+        channels = [
+            (
+                c.name,
+                c.kind,
+                INTERNAL_UNIT[c.kind],
+                _json(c.calibration),
+                0.0,
+                c.accuracy,
+                c.resolution,
+                c.serial,
+            )
+            for c in map(rig.channels.__getitem__, job.program.channels)
+        ]
+        channels += [
+            (name, Kind.LENGTH, "mm", _json(AS_READ), 0.0, None, 0.0, "")
+            for name in job.program.typed
+        ]
         meta = {
-            "test": self.test,
+            "test": path.stem,
+            "uid": uuid4().hex,
             "name": job.name,
             "method": job.method,
             "software": f"rockjack {__version__}",
             "simulated": "true" if simulated else "false",
             "plan": job.plan_text,
             "rig": job.rig.text,
-            "stages": msgspec.json.encode(job.plan["stages"]).decode(),
-            "program": msgspec.json.encode(job.program).decode(),
+            "calibrations": _json(job.rig.calibrations),
+            "stages": _json(job.plan["stages"]),
+            "job": _json(job),
         }
-        stored = [
-            StoredChannel(
-                c.name, c.kind, c.calibration, 0.0, c.accuracy, c.calibration.step, c.serial
-            )
-            for c in channels
-        ]
-        stored += [StoredChannel(name, Kind.LENGTH, AS_READ) for name in job.program.typed]
-        self.writer = RecordWriter.create(path, stored, meta, utc)
+        tables: Tables = {
+            "meta": list(meta.items()),
+            "channels": [(position, *row) for position, row in enumerate(channels)],
+            "boots": [msgspec.structs.astuple(boot)],
+        }
+        return cls(RecordWriter.create(path, tables), job, boot, 0)
+
+    def __init__(self, writer: RecordWriter, job: Job, boot: Boot, last_seq: int) -> None:
+        self.writer, self.job, self.test = writer, job, writer.path.stem
+        self.began = boot.monotonic - boot.time
+        self.thrifty = False  # the disk is short of room
+        self._names, self._boot = job.program.channels, boot.boot
+        self._watched = needed(job.program)
+        self._notes: dict[str, str] = {}
+        self._zeros: dict[str, float] = {}
         self._rows: deque[Row] = deque()
         self._events: deque[StoredEvent] = deque()
         self._unwritten = Batch()
         self._latest: tuple[int, State] | None = None
         self._ending: dict[str, str] = {}
-        self._seq = 0
+        self._seq = last_seq
         self._labels: tuple[int, str, float | None] = (1, Phase.SEAT.value, None)
         self._pool: list[tuple[float, int, list[float | None]]] = []
+
+    @property
+    def step(self) -> int:
+        """Counted from 0."""
+        return self._labels[0] - 1
+
+    @property
+    def behind(self) -> bool:
+        return bool(self._unwritten.rows or self._rows)
+
+    def passed(self, checks: list[Check]) -> None:
+        self._notes = {"selftest": _json(checks)}
 
     def add(
         self, now: float, state: State, counts: Counts, readings: Readings, events: list[Event]
@@ -68,8 +108,9 @@ class Recorder:
         raws: list[float | None] = [
             None if isinstance(raw := counts[name], Fault) else raw for name in self._names
         ]
-        steady = self._labels[1] in _STILL and not events and not readings.faults
-        if steady and now - state.changed > _AVERAGE_AFTER:
+        faulty = readings.faults and any(name in readings.faults for name in self._watched)
+        steady = self._labels[1] in _STILL and not events and not faulty
+        if steady and now - state.changed > (_AVERAGE_OVER if self.thrifty else _AVERAGE_AFTER):
             if self._pool and time - self._pool[0][0] >= _AVERAGE_OVER:
                 self._average()
                 self._latest = (self._seq, state)
@@ -83,7 +124,7 @@ class Recorder:
         self._seq += 1
         if events and any(event.kind is EventKind.ROUND for event in events):
             raws += [sequence.typed[name] for name in self.job.program.typed]
-        self._rows.append((self._seq, _BOOT, time, *self._labels, _bits(outputs), 1, *raws))
+        self._rows.append((self._seq, self._boot, time, *self._labels, _bits(outputs), 1, *raws))
         self._latest = (self._seq, state)
         for event in events:
             self._note(time, event)
@@ -98,17 +139,29 @@ class Recorder:
         if not self._pool:
             return
         times, outputs, raws = zip(*self._pool, strict=True)
-        count, columns = len(times), list(zip(*raws, strict=True))
+        count = len(times)
+        columns = [[raw for raw in column if raw is not None] for column in zip(*raws, strict=True)]
         self._pool, untyped = [], [None] * len(self.job.program.typed)
         self._seq += 1
         self._rows.append(
             (
-                *(self._seq, _BOOT, sum(times) / count, *self._labels, reduce(or_, outputs), count),
-                *(*(sum(column) / count for column in columns), *untyped),
-                *(*map(min, columns), *untyped),
-                *(*map(max, columns), *untyped),
+                *(
+                    self._seq,
+                    self._boot,
+                    sum(times) / count,
+                    *self._labels,
+                    reduce(or_, outputs),
+                    count,
+                ),
+                *(*(sum(column) / len(column) if column else None for column in columns), *untyped),
+                *(*(min(column, default=None) for column in columns), *untyped),
+                *(*(max(column, default=None) for column in columns), *untyped),
             )
         )
+
+    def suspend(self) -> None:
+        """Leave the record open, for the next start of acquisition to take up."""
+        self._average()
 
     def interrupt(self, now: float, reason: str, tripped: bool) -> None:
         """End the record of a test that acquisition cannot finish."""
@@ -123,16 +176,25 @@ class Recorder:
         ending, latest, batch = self._ending, self._latest, self._unwritten
         batch.events += _drained(self._events)
         batch.rows += _drained(self._rows)
-        batch.meta = ending
+        if len(batch.rows) > _MOST_WAITING:  # the disk has been failing for long
+            batch.rows = batch.rows[::2]
+        batch.meta = self._notes | ending
         if latest:
             seq, state = latest
             bare = msgspec.structs.replace(state.sequence, program=None)  # meta has the program
-            text = msgspec.json.encode(msgspec.structs.replace(state, sequence=bare)).decode()
-            batch.zeros, batch.checkpoint = state.zeros, (seq, text)
+            batch.tables = {
+                "checkpoint": [(1, seq, _json(msgspec.structs.replace(state, sequence=bare)))]
+            }
+            batch.zeros = state.zeros if state.zeros != self._zeros else {}
         if batch.rows or batch.events or ending:
             self.writer.write(batch)
+            self._notes, self._zeros = {}, batch.zeros or self._zeros
         self._unwritten = Batch()
         return bool(ending)
+
+
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
 
 
 def _bits(on: Outputs) -> int:

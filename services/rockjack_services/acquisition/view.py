@@ -5,12 +5,12 @@ from msgspec.structs import replace
 from rockjack.kinds import shown
 from rockjack.sequence import REGULATED, phase, time_left
 from rockjack_services.acquisition.loop import Moment
+from rockjack_services.acquisition.station import Station
 from rockjack_services.protocol import Live, Status
 from rockjack_services.timestamps import iso
 
 
-def live(moment: Moment, simulated: bool, utc: float) -> Live:
-    """`utc` is that of the moment."""
+def live(moment: Moment, station: Station) -> Live:
     state, recorder = moment.state, moment.recorder
     sequence, trip, warning = state.sequence, state.supervisor.trip, state.warning
     program, step = sequence.program, sequence.step
@@ -24,8 +24,10 @@ def live(moment: Moment, simulated: bool, utc: float) -> Live:
         pump=state.outputs.pump,
         release=state.outputs.release,
         overruns=moment.overruns,
-        simulated=simulated,
-        time=iso(utc),
+        simulated=station.simulated,
+        armed=station.armed,
+        time=iso(station.timebase.utc(moment.now)),
+        time_trusted=station.timebase.mapping.trusted,
     )
     if recorder:
         job = recorder.job

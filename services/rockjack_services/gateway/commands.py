@@ -1,6 +1,8 @@
 """Reads commands from MQTT, and refuses what acquisition should never see."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 import msgspec
@@ -15,17 +17,23 @@ from rockjack_services.protocol import Job, RigFile
 MAX_BYTES = 4096
 _MAX_ID = 100
 _MAX_NOTE = 1000
+_YEARS = (1.7e9, 4.1e9)  # 2023 to 2099
 _MAX_READING = 10_000.0  # mm
 _RATE, _BURST = 20.0, 40.0  # commands a second, and at once
 _REPEAT_WINDOW = 2.0  # s
 
 STAGE = "stage"  # the one command that the gateway carries out itself
+_DISARM = "disarm"
 _KEYS: dict[str, tuple[str, ...]] = dict.fromkeys(Verb, ()) | {
     Verb.START: ("plan",),
     Verb.NOTE: ("text",),
     Verb.JOG: ("direction",),
     Verb.NEXT: ("step",),
     Verb.READING: ("gauge", "value"),
+    Verb.SELFTEST: ("plan",),
+    Verb.ARM: ("plan",),
+    _DISARM: (),
+    Verb.SET_CLOCK: ("utc",),
     STAGE: ("plan", "stage", "readings"),
 }
 _DIRECTIONS = {"up": 1, "down": -1}
@@ -65,12 +73,15 @@ class Gate:
                 raise InputError("Retained commands are refused. Publish it again without retain.")
         assert incoming.verb is not None
         self._count(incoming.verb, now)
-        if incoming.verb not in list(Verb):
+        if incoming.verb == STAGE:
             return None, None
+        if incoming.verb == _DISARM:
+            return Command(Verb.ARM), None
         command = _command(Verb(incoming.verb), incoming.fields)
         if name is not None:
             self._refuse_repeat(command, now)
-        if command.verb is not Verb.START:
+        optional = command.verb is Verb.SELFTEST and incoming.fields.get("plan")
+        if command.verb not in (Verb.START, Verb.ARM) and not optional:
             return command, None
         return command, files.load_job(self.plan_path(incoming.fields.get("plan")), self._rig)
 
@@ -177,11 +188,30 @@ def _command(verb: Verb, fields: dict[str, object]) -> Command:
             raise InputError("step must be the number of the step to leave.")
         return Command(verb, step=argument)
     if verb is Verb.READING:
-        if not isinstance(argument, str) or not fields.get("value"):
-            raise InputError("Give the gauge and its value, like A = 12.345 mm.")
-        with about("value"):
-            value = units.parse(fields["value"], Kind.LENGTH)
-            if abs(value) > _MAX_READING:
-                raise InputError("no gauge reads that much. Check the number and its unit.")
-        return Command(verb, text=argument, value=value)
-    return Command(verb)
+        return _reading(argument, fields.get("value"))
+    return Command(verb, value=_utc(argument) if verb is Verb.SET_CLOCK else 0.0)
+
+
+def _reading(gauge: object, text: object) -> Command:
+    if not isinstance(gauge, str) or not text:
+        raise InputError("Give the gauge and its value, like A = 12.345 mm.")
+    with about("value"):
+        value = units.parse(text, Kind.LENGTH)
+        if abs(value) > _MAX_READING:
+            raise InputError("no gauge reads that much. Check the number and its unit.")
+    return Command(Verb.READING, text=gauge, value=value)
+
+
+def _utc(argument: object) -> float:
+    """An ISO time with its zone, or seconds since 1970."""
+    utc = 0.0
+    with suppress(ValueError):
+        utc = float(str(argument))
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(str(argument))
+        utc = moment.timestamp() if moment.tzinfo else utc
+    if not _YEARS[0] < utc < _YEARS[1]:
+        raise InputError(
+            "Give utc with its zone, like 2026-03-21T14:05:30Z, or in seconds since 1970."
+        )
+    return utc

@@ -7,11 +7,13 @@ from paho.mqtt.client import MQTTMessageInfo
 
 from rockjack.errors import InputError
 from rockjack.kinds import shown
+from rockjack_services.backlog import BATCH
 from rockjack_services.gateway.mqtt import Mqtt
+from rockjack_services.store.folder import salvaged_path
 from rockjack_services.store.reader import Record, Sample, open_record
 from rockjack_services.timestamps import iso
 
-_BATCH = 500  # samples
+_CATCH_UP = 100 * BATCH  # samples; what is older is for `fetch`
 
 
 class _Tail(msgspec.Struct):
@@ -48,7 +50,9 @@ class Feed:
             try:
                 more |= self._advance(tail)
             except InputError:  # locked for a moment as it is sealed, or damaged, or gone
-                if not tail.path.exists():
+                if salvaged_path(tail.path).exists():
+                    self.follow(salvaged_path(tail.path), samples=False)
+                if salvaged_path(tail.path).exists() or not tail.path.exists():
                     self._tails.remove(tail)
         if self._result_owed and self._result is not None:
             self._result_owed = not self._mqtt.publish("result", self._result, retain=True)
@@ -61,36 +65,37 @@ class Feed:
                 return True
             tail.acknowledged, tail.sending = last, None
         with open_record(tail.path) as record:
-            samples = list(record.samples(tail.acknowledged, _BATCH))
+            if not tail.acknowledged:
+                tail.acknowledged = max(record.last_seq() - _CATCH_UP, 0)
+            samples = list(record.samples(tail.acknowledged, BATCH))
             if samples:
-                sent = self._mqtt.publish("samples", _batch(record, samples))
+                sent = self._mqtt.publish("samples", msgspec.json.encode(batch_of(record, samples)))
                 tail.sending = (sent, samples[-1].seq) if sent else None
             elif "result" in record.meta:
                 self._result, self._result_owed = record.meta["result"], True
                 self._tails.remove(tail)
-        return len(samples) == _BATCH
+        return len(samples) == BATCH
 
 
-def _batch(record: Record, samples: list[Sample]) -> bytes:
-    return msgspec.json.encode(
-        {
-            "test": record.meta["test"],
-            "first": samples[0].seq,
-            "last": samples[-1].seq,
-            "units": {channel.name: shown(channel.kind)[0] for channel in record.channels},
-            "samples": [
-                {
-                    "seq": sample.seq,
-                    "time": round(sample.time, 4),
-                    "utc": iso(sample.utc),
-                    "step": sample.step,
-                    "phase": sample.phase,
-                    "setpoint": sample.setpoint,
-                    "values": dict(
-                        zip((c.name for c in record.channels), sample.values, strict=True)
-                    ),
-                }
-                for sample in samples
-            ],
-        }
-    )
+def batch_of(record: Record, samples: list[Sample]) -> dict[str, object]:
+    names = [channel.name for channel in record.channels]
+    return {
+        "test": record.meta["test"],
+        "first": samples[0].seq if samples else None,
+        "last": samples[-1].seq if samples else None,
+        "units": {channel.name: shown(channel.kind)[0] for channel in record.channels},
+        "samples": [
+            {
+                "seq": sample.seq,
+                "boot": sample.boot,
+                "time": round(sample.time, 4),
+                "utc": iso(sample.utc),
+                "trusted": sample.trusted,
+                "step": sample.step,
+                "phase": sample.phase,
+                "setpoint": sample.setpoint,
+                "values": dict(zip(names, sample.values, strict=True)),
+            }
+            for sample in samples
+        ],
+    }

@@ -11,30 +11,47 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersi
 from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
+from rockjack.errors import InputError
 from rockjack_services.gateway.setup import BrokerAddress
 
 _KEEPALIVE = 10  # s
 _MAX_QUEUED = 500
 
 
+def new_client(broker: BrokerAddress, identity: str) -> Client:
+    protocol = MQTTProtocolVersion.MQTTv5 if broker.mqtt5 else MQTTProtocolVersion.MQTTv311
+    # paho's sessions are clean by default. A kept one would hand us old commands as new.
+    client = Client(CallbackAPIVersion.VERSION2, identity, protocol=protocol)
+    if broker.username:
+        client.username_pw_set(broker.username, broker.password)
+    if broker.cafile:
+        try:
+            client.tls_set(broker.cafile)
+        except OSError as error:
+            raise InputError(f"{broker.cafile}: not a readable CA certificate ({error}).") from None
+    client.reconnect_delay_set(1, 2)
+    return client
+
+
 class Mqtt:
     """Topics are relative to the box's own. Callbacks come from paho's thread."""
 
     def __init__(
-        self, box: str, broker: BrokerAddress, on_command: Callable[[str | None, bytes, bool], None]
+        self,
+        box: str,
+        broker: BrokerAddress,
+        on_command: Callable[[str | None, bytes, bool], None],
+        on_fetch: Callable[[bytes], None],
     ) -> None:
         self.connections = 0  # counts up each time the box can be commanded anew
         self._prefix, self._broker, self._on_command = f"rockjack/{box}/", broker, on_command
+        self._on_fetch = on_fetch
         self._subscribed = False
         self._complaint = ""
-        protocol = MQTTProtocolVersion.MQTTv5 if broker.mqtt5 else MQTTProtocolVersion.MQTTv311
-        # paho's sessions are clean by default. A kept one would hand us old commands as new.
-        self._client = Client(CallbackAPIVersion.VERSION2, f"rockjack-{box}", protocol=protocol)
-        if broker.username:
-            self._client.username_pw_set(broker.username, broker.password)
+        self._client = new_client(broker, f"rockjack-{box}")
+        self._unsent: MQTTMessageInfo | None = None
         self._client.will_set(self._prefix + "status", "offline", qos=1, retain=True)
         self._client.max_queued_messages_set(_MAX_QUEUED)
-        self._client.reconnect_delay_set(1, 2)
         self._client.on_connect = self._connect
         self._client.on_connect_fail = lambda *_: self._complain("does not answer")
         self._client.on_subscribe = self._subscribe
@@ -49,6 +66,16 @@ class Mqtt:
     def connected(self) -> bool:
         return self._subscribed and self._client.is_connected()
 
+    @property
+    def congested(self) -> bool:
+        """The last batch of backlog has not left; live values would queue behind another."""
+        unsent = self._unsent
+        return (
+            unsent is not None
+            and unsent.rc == MQTTErrorCode.MQTT_ERR_SUCCESS
+            and not unsent.is_published()
+        )
+
     def publish(
         self, topic: str, payload: bytes | str, qos: int = 1, retain: bool = False
     ) -> MQTTMessageInfo | None:
@@ -56,14 +83,18 @@ class Mqtt:
         if not self._client.is_connected():
             return None
         info = self._client.publish(self._prefix + topic, payload, qos, retain)
-        return info if info.rc == MQTTErrorCode.MQTT_ERR_SUCCESS else None
+        if info.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
+            return None
+        if topic == "backlog":
+            self._unsent = info
+        return info
 
     def _connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, *__: Any) -> None:
         if reason.is_failure:
             self._complain(f"refuses us: {reason}")
             return
         self._complaint = ""
-        topics = [self._prefix + "cmd", self._prefix + "cmd/+"]
+        topics = [self._prefix + "cmd", self._prefix + "cmd/+", self._prefix + "fetch"]
         if self._broker.mqtt5:
             options = SubscribeOptions(qos=1, retainAsPublished=True)
             client.subscribe([(topic, options) for topic in topics])
@@ -75,7 +106,7 @@ class Mqtt:
         self.connections += 1
 
     def _disconnect(self, *_: Any) -> None:
-        self._subscribed = False
+        self._subscribed, self._unsent = False, None
 
     def _complain(self, complaint: str) -> None:
         if complaint != self._complaint:
@@ -90,6 +121,8 @@ class Mqtt:
             if topic == "cmd" or topic.startswith("cmd/"):
                 name = None if topic == "cmd" else topic.removeprefix("cmd/")
                 self._on_command(name, bytes(message.payload), bool(message.retain))
+            elif topic == "fetch" and not message.retain:
+                self._on_fetch(bytes(message.payload))
         except Exception:  # noqa: BLE001  It would kill paho's thread, and leave us deaf.
             traceback.print_exc()
 

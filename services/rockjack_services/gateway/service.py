@@ -13,6 +13,7 @@ from rockjack import units
 from rockjack.errors import InputError
 from rockjack.kinds import Kind
 from rockjack_services.client import Connection
+from rockjack_services.gateway.archive import Archive
 from rockjack_services.gateway.commands import Gate, Incoming
 from rockjack_services.gateway.feed import Feed
 from rockjack_services.gateway.mqtt import Mqtt
@@ -20,10 +21,12 @@ from rockjack_services.gateway.setup import GatewaySetup
 from rockjack_services.gateway.staging import Staging
 from rockjack_services.protocol import Live, Message, Notice, Reply, Request
 from rockjack_services.store import folder
+from rockjack_services.systemd import Notifier
 
 _SILENT_FOR = 3.0  # s without a tick: acquisition is dead or frozen
 _ANSWER_WITHIN = 3.0  # s; acquisition drops a command that it gets later than half of this
 _FEED_EVERY, _FEED_BUSY = 0.25, 0.005  # s
+_FETCH_EVERY = 0.05  # s
 _NOT_RUNNING = "Acquisition is not running, so nothing was done."
 
 
@@ -31,7 +34,10 @@ class Gateway:
     def __init__(self, setup: GatewaySetup) -> None:
         self._setup = setup
         self._gate = Gate(Path(setup.plans), setup.rig)
-        self._mqtt = Mqtt(setup.box, setup.broker, self._command)
+        self._mqtt = Mqtt(
+            setup.box, setup.broker, self._command, lambda ask: self._archive.ask(ask)
+        )
+        self._archive: Archive = Archive(self._mqtt, Path(setup.records))
         self._staging = Staging(setup)
         self._feed = Feed(self._mqtt)
         self._link: Connection | None = None
@@ -39,7 +45,7 @@ class Gateway:
         self._pending: dict[int, tuple[Incoming, float]] = {}
         self._heard = -_SILENT_FOR
         self._announced: tuple[int, bool] | None = None
-        self._feed_due = 0.0
+        self._feed_due = self._rest = 0.0
         self._looked_back = False
 
     @property
@@ -51,13 +57,14 @@ class Gateway:
         self._mqtt.start()
 
     def turn(self) -> None:
-        for message in self._receive(max(self._feed_due - time.monotonic(), 0.0)):
+        for message in self._receive(min(max(self._feed_due - time.monotonic(), 0.0), self._rest)):
             self._relay(message)
         now = time.monotonic()
         for ticket, (_, sent) in list(self._pending.items()):
             if now - sent > _ANSWER_WITHIN:
                 self._relay(Reply(ticket, "Acquisition did not answer. Check the box."))
         self._announce(alive=self._link is not None and now - self._heard < _SILENT_FOR)
+        self._rest = _FEED_BUSY if self._archive.serve_one() else _FETCH_EVERY
         if now >= self._feed_due:
             busy = self._mqtt.connected and self._feed.poll()
             self._feed_due = now + (_FEED_BUSY if busy else _FEED_EVERY)
@@ -132,7 +139,12 @@ class Gateway:
     def _reply(self, incoming: Incoming, reply: Reply) -> None:
         fields: dict[str, object] = {"id": incoming.id, "command": incoming.verb}
         fields["ok"] = reply.error is None
-        extras = {"error": reply.error, "test": reply.test, "repeated": reply.repeated}
+        extras = {
+            "error": reply.error,
+            "test": reply.test,
+            "repeated": reply.repeated,
+            "checks": reply.checks,
+        }
         fields |= {key: value for key, value in extras.items() if value}
         self._mqtt.publish("reply", msgspec.json.encode(fields))
 
@@ -147,7 +159,7 @@ class Gateway:
 def run(setup: GatewaySetup, ready: Callable[[], None]) -> None:
     ending: list[int] = []
     signal.signal(signal.SIGTERM, lambda number, _: ending.append(number))
-    with closing(Gateway(setup)) as gateway:
+    with closing(Gateway(setup)) as gateway, closing(Notifier()) as notifier:
         gateway.start()
         # "Ready" should mean that a command sent now is heard, but a broker may be down for long.
         patience = time.monotonic() + _SILENT_FOR
@@ -156,3 +168,4 @@ def run(setup: GatewaySetup, ready: Callable[[], None]) -> None:
         ready()
         while not ending:
             gateway.turn()
+            notifier.feed_watchdog()

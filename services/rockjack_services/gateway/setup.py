@@ -4,6 +4,8 @@ from msgspec import Struct
 
 from rockjack_services.protocol import RigFile
 
+BOX_ID = r"[A-Za-z0-9_-]{1,40}"
+
 
 class BrokerAddress(Struct, frozen=True):
     host: str
@@ -12,6 +14,7 @@ class BrokerAddress(Struct, frozen=True):
     mqtt5: bool = True
     username: str | None = None
     password: str | None = None
+    cafile: str | None = None  # given, the connection uses TLS
 
 
 class GatewaySetup(Struct, frozen=True, kw_only=True):

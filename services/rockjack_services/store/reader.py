@@ -11,13 +11,15 @@ from rockjack.calibration import Calibration
 from rockjack.errors import InputError, about
 from rockjack.kinds import Kind, shown
 from rockjack_services.store import layout
-from rockjack_services.store.layout import StoredChannel, StoredEvent
+from rockjack_services.store.layout import Boot, StoredChannel, StoredEvent
 
 
 class Sample(msgspec.Struct, frozen=True):
     seq: int
+    boot: int
     time: float
     utc: float
+    trusted: bool
     step: int
     phase: str
     setpoint: float | None
@@ -37,7 +39,9 @@ class Record:
                 f"this record has format {version}, and this rockjack reads up to "
                 f"{layout.VERSION}. Upgrade rockjack."
             )
-        self.meta: dict[str, str] = dict(db.execute("SELECT key, value FROM meta"))
+        self.meta: dict[str, str] = dict(
+            db.execute("SELECT * FROM meta UNION ALL SELECT * FROM later")
+        )
         self.channels = [
             StoredChannel(name, Kind(kind), msgspec.json.decode(text, type=Calibration), *rest)
             for name, kind, text, *rest in db.execute(
@@ -45,7 +49,10 @@ class Record:
                 "FROM channels ORDER BY position"
             )
         ]
-        self._epoch: float = db.execute("SELECT utc - time FROM clock").fetchone()[0]
+        self.boots = [Boot(*row) for row in db.execute("SELECT * FROM boots ORDER BY boot")]
+
+    def is_sound(self) -> bool:
+        return bool(self.db.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok")
 
     def last_seq(self) -> int:
         return int(self.db.execute("SELECT coalesce(max(seq), 0) FROM samples").fetchone()[0])
@@ -59,8 +66,9 @@ class Record:
     def samples(self, after: int = 0, limit: int = -1) -> Iterator[Sample]:
         counts = ", ".join(layout.count_columns(len(self.channels), ("",)))
         scales = [(c.calibration, c.zero, shown(c.kind)[1]) for c in self.channels]
-        for seq, time, step, phase, setpoint, *raws in self.db.execute(
-            f"SELECT seq, time, step, phase, setpoint, {counts} FROM samples "
+        epochs = {boot.boot: (boot.utc - boot.time, bool(boot.trusted)) for boot in self.boots}
+        for seq, boot, time, step, phase, setpoint, *raws in self.db.execute(
+            f"SELECT seq, boot, time, step, phase, setpoint, {counts} FROM samples "
             "WHERE seq > ? ORDER BY seq LIMIT ?",
             (after, limit),
         ):
@@ -70,7 +78,8 @@ class Record:
                 else None
                 for raw, (calibration, zero, factor) in zip(raws, scales, strict=True)
             )
-            yield Sample(seq, time, self._epoch + time, step, phase, setpoint, values)
+            epoch, trusted = epochs.get(boot, (0.0, False))
+            yield Sample(seq, boot, time, epoch + time, trusted, step, phase, setpoint, values)
 
 
 def is_record(path: Path) -> bool:
@@ -98,5 +107,5 @@ def open_record(path: Path) -> Iterator[Record]:
     except (sqlite3.Error, msgspec.DecodeError) as error:
         raise InputError(
             f"{path}: not a readable record ({error}). If it was copied during a test, copy it "
-            "again together with its -wal file."
+            "again together with its -wal file. If it is damaged, try `rockjack salvage`."
         ) from None

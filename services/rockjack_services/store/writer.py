@@ -3,17 +3,17 @@
 import os
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import chain, groupby
 from pathlib import Path
 
 import msgspec
 
 from rockjack.errors import InputError
-from rockjack.kinds import INTERNAL_UNIT
 from rockjack_services.store import layout
-from rockjack_services.store.layout import Row, StoredChannel, StoredEvent
+from rockjack_services.store.layout import Row, StoredEvent, Tables
 
 _VARIABLES = 8000  # a statement; SQLite allows 32766
 _SEAL_TRIES, _SEAL_PAUSE = 100, 0.05
@@ -25,8 +25,9 @@ class Batch(msgspec.Struct, kw_only=True):
     rows: list[Row] = []
     events: list[StoredEvent] = []
     zeros: dict[str, float] = {}
-    checkpoint: tuple[int, str] | None = None
     meta: dict[str, str] = {}
+    tables: Tables = {}  # whole rows, which replace any with their key
+    clock: tuple[float, str] | None = None  # UTC less monotonic time, for one boot of the machine
 
 
 class RecordWriter:
@@ -38,37 +39,34 @@ class RecordWriter:
         self._db.execute("PRAGMA synchronous = FULL")
 
     @classmethod
-    def create(
-        cls, path: Path, channels: Sequence[StoredChannel], meta: dict[str, str], utc: float
-    ) -> "RecordWriter":
-        """`utc` is that of the test's time zero."""
+    def create(cls, path: Path, tables: Tables) -> "RecordWriter":
+        """`tables` has at least the channels."""
         _claim(path)
         try:
             writer = cls(path)
-            writer._lay_out(channels, meta, utc)
+            writer._lay_out(tables)
             sync_folder(path.parent)
-        except (sqlite3.Error, OSError) as error:
+        except (sqlite3.Error, OSError, LookupError) as error:
             _remove(path)
             raise InputError(f"{path}: cannot be written: {error}. Check the disk.") from None
         return writer
 
-    def _lay_out(self, channels: Sequence[StoredChannel], meta: dict[str, str], utc: float) -> None:
+    def _lay_out(self, tables: Tables) -> None:
+        self._db.execute(f"PRAGMA page_size = {layout.PAGE_SIZE}")
         self._db.execute("PRAGMA journal_mode = WAL")
         with self._transaction():
             self._db.execute(f"PRAGMA application_id = {layout.APPLICATION_ID}")
             self._db.execute(f"PRAGMA user_version = {layout.VERSION}")
-            for statement in layout.statements(len(channels)):
+            for statement in layout.statements(len(tables["channels"])):
                 self._db.execute(statement)
-            for position, channel in enumerate(channels):
-                calibration = msgspec.json.encode(channel.calibration).decode()
-                name, kind, _, *rest = msgspec.structs.astuple(channel)
-                self._db.execute(
-                    "INSERT INTO channels VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (position, name, kind, INTERNAL_UNIT[kind], calibration, *rest),
-                )
-            self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
-            self._db.execute("INSERT INTO clock VALUES (1, 0, ?)", (utc,))
-        self._channels = len(channels)
+            self._replace(tables)
+
+    def _replace(self, tables: Tables) -> None:
+        for name, rows in tables.items():
+            marks = ",".join("?" * layout.WIDTHS[name])
+            for row in rows:
+                table = "later" if name == "meta" and row[0] in layout.LATER_KEYS else name
+                self._db.execute(f"REPLACE INTO {table} VALUES ({marks})", row)
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -91,14 +89,24 @@ class RecordWriter:
                 "UPDATE channels SET zero = ? WHERE name = ?",
                 [(zero, name) for name, zero in batch.zeros.items()],
             )
-            if batch.checkpoint:
-                self._db.execute("REPLACE INTO checkpoint VALUES (1, ?, ?)", batch.checkpoint)
-            self._db.executemany("REPLACE INTO meta VALUES (?, ?)", batch.meta.items())
+            self._replace(
+                batch.tables | {"meta": [*batch.tables.get("meta", ()), *batch.meta.items()]}
+            )
+            if batch.clock:
+                self._db.execute(
+                    "UPDATE boots SET utc = monotonic + ?, trusted = 1 WHERE kernel = ?",
+                    batch.clock,
+                )
+
+    @cached_property
+    def _columns(self) -> list[str]:
+        channels = self._db.execute("SELECT count(*) FROM channels").fetchone()[0]
+        return [*layout.FIXED_COLUMNS, *layout.count_columns(channels)]
 
     def _insert(self, rows: list[Row]) -> None:
         # Many rows a statement: each statement must win the GIL back from the tick.
         for width, alike in groupby(rows, key=len):
-            columns = [*layout.FIXED_COLUMNS, *layout.count_columns(self._channels)][:width]
+            columns = self._columns[:width]
             run, size = list(alike), _VARIABLES // width
             for first in range(0, len(run), size):
                 chunk = run[first : first + size]

@@ -5,14 +5,17 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from msgspec import Struct
 
 from rockjack.errors import InputError, quoted
 from rockjack.methods import METHODS
 from rockjack_services import files, processes
 from rockjack_services.gateway.private_broker import PrivateBroker, free_port
-from rockjack_services.gateway.setup import BrokerAddress, GatewaySetup
+from rockjack_services.gateway.setup import BOX_ID, BrokerAddress, GatewaySetup
 from rockjack_services.protocol import Setup
 
 Starters = dict[str, Callable[[], processes.Child]]
@@ -57,18 +60,32 @@ def demo(mqtt_port: int | None, speed: float, data: Path | None) -> None:
             plans=", ".join(METHODS),
             kept="" if data else " (removed at the end; --data DIR keeps them)",
         )
-        services = _services(None, folder, "demo", broker.address, scratch, speed, simulated=True)
-        _keep_running({"the broker": broker.start} | services, welcome)
+        services = _services(
+            _setups(None, folder, "demo", broker.address, f"{scratch}/socket", speed, True)
+        )
+        _keep_running({"broker": broker.start} | services, welcome)
 
 
 def serve(rig: Path, data: Path, box: str, broker: BrokerAddress, simulated: bool) -> None:
-    if not re.fullmatch(r"[A-Za-z0-9_-]{1,40}", box):
-        raise InputError(f"--box {quoted(box)}: use up to 40 letters, digits, - and _.")
-    if not broker.host:
-        raise InputError("--mqtt-host is empty. Name the broker.")
     with TemporaryDirectory(prefix="rockjack-") as scratch:
-        services = _services(rig, data, box, broker, scratch, 1.0, simulated)
+        services = _services(_setups(rig, data, box, broker, f"{scratch}/socket", 1.0, simulated))
         _keep_running(services, f"Serving rockjack/{box}/ on {broker.host}:{broker.port}.")
+
+
+def become(
+    which: str,
+    rig: Path,
+    data: Path,
+    box: str,
+    broker: BrokerAddress,
+    socket: Path,
+    simulated: bool,
+) -> None:
+    """Be one of the two services, for systemd to look after."""
+    setups = _setups(rig, data, box, broker, str(socket), 1.0, simulated)
+    if which not in setups:
+        raise InputError(f"--only {quoted(which)}: choose acquisition or gateway.")
+    processes.become(f"rockjack_services.{which}", setups[which])
 
 
 def _plans_folder(data: Path) -> Path:
@@ -79,17 +96,19 @@ def _plans_folder(data: Path) -> Path:
     return data / "plans"
 
 
-def _services(
+def _setups(
     rig_path: Path | None,
     data: Path,
     box: str,
     broker: BrokerAddress,
-    scratch: str,
+    socket: str,
     speed: float,
     simulated: bool,
-) -> Starters:
+) -> dict[str, Struct]:
+    if not re.fullmatch(BOX_ID, box):
+        raise InputError(f"--box {quoted(box)}: use up to 40 letters, digits, - and _.")
     rig = files.load_rig(rig_path) if rig_path else None
-    socket, records = f"{scratch}/socket", str(data.absolute() / "records")
+    records = str(data.absolute() / "records")
     plans = str(_plans_folder(data.absolute()))
     acquisition = Setup(
         rig=rig or files.simulated_rig(None),
@@ -107,10 +126,13 @@ def _services(
         plans=plans,
         records=records,
     )
-    start = processes.start_service
+    return {"acquisition": acquisition, "gateway": gateway}
+
+
+def _services(setups: dict[str, Struct]) -> Starters:
     return {
-        "acquisition": lambda: start("rockjack_services.acquisition", acquisition, tethered=True),
-        "the gateway": lambda: start("rockjack_services.gateway", gateway, tethered=True),
+        name: partial(processes.start_service, f"rockjack_services.{name}", setup, True)
+        for name, setup in setups.items()
     }
 
 
@@ -132,7 +154,7 @@ def _keep_running(starters: Starters, welcome: str) -> None:
                     _restart(name, starters[name], children)
     finally:
         # The circuit locks first. The gateway then has a result to send, and a broker to take it.
-        for name in sorted(children, key=["acquisition", "the gateway", "the broker"].index):
+        for name in sorted(children, key=["acquisition", "gateway", "broker"].index):
             processes.end(children[name])
 
 

@@ -6,12 +6,33 @@ from rich import box
 from rich.table import Table
 
 from rockjack.errors import InputError, about
+from rockjack.kinds import Kind, amount
+from rockjack.selftest import WARN
 from rockjack.steps import Branch, Hold, Landing, Prompt, Ramp, Read, timeline
 from rockjack_services import files
 from rockjack_tools.cli.terminal import console, duration, printable
 
 
-def check(plan_path: Path, rig_path: Path | None) -> None:
+def _check_rig(path: Path | None) -> None:
+    if path is None:
+        raise InputError("give a plan, or a rig with --rig, or both.")
+    rig, table = (
+        files.load_rig(path).rig,
+        Table("channel", "range", "input", "calibrated", box=box.SIMPLE_HEAD),
+    )
+    for name, channel in rig.channels.items():
+        span = " to ".join(amount(end, channel.kind) for end in channel.range)
+        date = channel.certificate.date if channel.certificate else "no"
+        table.add_row(
+            name, "" if channel.kind is Kind.FLAG else span, printable(channel.place), date
+        )
+    console().print(table, f"The rig file is good, for up to {rig.max_pressure:.4g} MPa.")
+
+
+def check(plan_path: Path | None, rig_path: Path | None) -> None:
+    if plan_path is None:
+        _check_rig(rig_path)
+        return
     plan, text = files.load_plan(plan_path)
     fixed, out = files.load_rig(rig_path) if rig_path else None, console()
     try:
@@ -48,5 +69,8 @@ def check(plan_path: Path, rig_path: Path | None) -> None:
     limit = "warns" if program.manual else "trips"
     out.print(f"Peak: {peak:.4g} MPa in the line{load}; {limit} at {program.overpressure:.4g} MPa.")
     out.print(printable(f"Rig: {rig.name or rig_path}, up to {rig.max_pressure:.4g} MPa."))
+    for found in job.checks:
+        if found.verdict == WARN:
+            out.print(printable(f"Warning: {found.message}"))
     if plan.stages:
         out.print(f"Stages on file: {', '.join(printable(stage.name) for stage in plan.stages)}.")

@@ -10,6 +10,8 @@ from rockjack_services.gateway.commands import plain_command
 
 HELP = "Type a command and Enter: next, pause, resume, stop, vent, note TEXT, or A = 12.345 mm."
 
+_TYPED = (Verb.NEXT, Verb.PAUSE, Verb.RESUME, Verb.STOP, Verb.VENT, Verb.NOTE, Verb.READING)
+
 
 class Keyboard:
     def __init__(self) -> None:
@@ -35,8 +37,8 @@ def _in_foreground() -> bool:
 
 def command_of(line: str) -> Command:
     word, _, rest = line.partition(" ")
-    if word not in list(Verb) and "=" in line:
+    if word not in _TYPED and "=" in line:
         word, rest = Verb.READING, line
-    if word not in list(Verb) or word in (Verb.START, Verb.JOG):
+    if word not in _TYPED:
         raise InputError(HELP)
     return plain_command(Verb(word), rest)

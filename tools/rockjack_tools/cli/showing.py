@@ -90,7 +90,7 @@ def _suite(suite: Suite) -> Iterator[RenderableType]:
         yield Text(
             printable(f"{group.rock_type}: {len(group.tests)} {suite.method} test(s)"), style="bold"
         )
-        table = _table("result", "n", "mean", "range", "s.d.", "95 % limits of the mean")
+        table = _table("result", "n", "mean", "range", "s.d.", "95 % limits")
         for name, s in group.results.items():
             spread = (
                 (bound(s.deviation or 0), "{:.3g} to {:.3g}".format(*s.limits)) if s.limits else ()

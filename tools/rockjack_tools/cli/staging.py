@@ -1,12 +1,11 @@
 """`rockjack stage`."""
 
-from contextlib import closing
 from pathlib import Path
 
 from rockjack.errors import InputError, quoted
 from rockjack.sections import AnyPlan
-from rockjack_hal.clocks import RealClock
 from rockjack_services import files, stages
+from rockjack_tools.cli.sensing import open_sensors
 
 
 def stage(plan: Path, name: str, readings: list[str], rig_path: Path | None, sim: bool) -> None:
@@ -21,9 +20,7 @@ def stage(plan: Path, name: str, readings: list[str], rig_path: Path | None, sim
     def read(parsed: AnyPlan) -> dict[str, float]:
         if sim or fixed is None:
             return stages.simulated(parsed, fixed) if sim else {}
-        from rockjack_hal.drivers.sensors import RigSensors
-
-        with closing(RigSensors(fixed.rig, RealClock())) as sensors:
+        with open_sensors(fixed.rig, sim=False) as sensors:
             return stages.averaged(fixed.rig, sensors)
 
     taken = stages.take(plan, name, typed, read)

@@ -1,4 +1,4 @@
-"""The mock plant wired to emulated chips and pins, so that a test runs through the real drivers."""
+"""The mock plant wired to emulated chips and pins in one process, for tests in virtual time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,12 +14,13 @@ from msgspec.structs import asdict, replace
 from rockjack.rig import Channel, Rig
 from rockjack.sequence import Sequence
 from rockjack.signals import Command, Outputs
+from rockjack.sources import Ads1115Input
 from rockjack_hal.interfaces import Clock
 from rockjack_hal.mock.crew import Crew
 from rockjack_hal.mock.fixtures import Numbers
 from rockjack_hal.mock.plant import Plant
-from rockjack_hil.ads1115 import Ads1115
-from rockjack_hil.i2c import EmulatedBus
+from rockjack_hil.emulators.ads1115 import Ads1115
+from rockjack_hil.emulators.i2c import EmulatedBus
 
 _NOISE = 2e-4  # V
 _PLUS_PIN = (0, 0, 1, 2, 0, 1, 2, 3)  # by mux; the minus pin of a pair is left at ground
@@ -34,13 +35,18 @@ class _WatchedPin(MockPin):  # type: ignore[misc]
         return changed
 
 
+def _input(channel: Channel) -> Ads1115Input:
+    assert isinstance(channel.source, Ads1115Input)
+    return channel.source
+
+
 class Bench:
     def __init__(self, rig: Rig, clock: Clock, device: str) -> None:
         """`self.rig` is the rig with every chip on this bench's bus."""
         self.rig = replace(
             rig,
             channels={
-                name: replace(channel, source=replace(channel.source, bus=device))
+                name: replace(channel, source=replace(_input(channel), bus=device))
                 for name, channel in rig.channels.items()
             },
         )
@@ -53,8 +59,8 @@ class Bench:
         self._random = Random(1)
         self._wired: dict[tuple[int, int], Channel] = {}
         for channel in rig.channels.values():
-            address = channel.source.address
-            self._wired[address, _PLUS_PIN[channel.source.mux]] = channel
+            address = _input(channel).address
+            self._wired[address, _PLUS_PIN[_input(channel).mux]] = channel
             self.chips[address] = Ads1115(partial(self._volts, address), clock.now)
         self.bus.devices.update(self.chips)
         assert rig.pins is not None
@@ -75,9 +81,11 @@ class Bench:
         if channel is None:
             return 0.0
         self.plant.advance()
-        (low, high), (first, second) = channel.range, channel.signal
+        (low, high), (first, second) = channel.range, channel.raw
         part = (self.plant.truth(channel.name) - low) / (high - low)
-        return self._random.gauss(first + part * (second - first), _NOISE)
+        return self._random.gauss(
+            (first + part * (second - first)) * channel.calibration.signal_scale, _NOISE
+        )
 
     def _pin_changed(self, pin: MockPin) -> None:
         wires = self._wires
@@ -94,7 +102,7 @@ class Bench:
 
 
 @contextmanager
-def virtual_bench(rig: Rig, clock: Clock) -> Iterator[Bench]:
+def inline_bench(rig: Rig, clock: Clock) -> Iterator[Bench]:
     """While it is open, smbus2 and gpiozero reach the bench and not the machine."""
     with NamedTemporaryFile(prefix="i2c-") as device:
         bench = Bench(rig, clock, device.name)

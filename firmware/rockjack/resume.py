@@ -1,0 +1,97 @@
+"""Whether a test that was cut off may go on, and the state that it goes on from."""
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from rockjack.control import Controller
+from rockjack.heater import Heater
+from rockjack.recent import pushed
+from rockjack.rig import CELL, LINE
+from rockjack.safety.supervisor import Supervisor
+from rockjack.sequence import REGULATED, Mode, Recovery
+from rockjack.signals import Outputs, Readings
+from rockjack.state import State
+from rockjack.steps import Hold, Program
+
+CRASH_LOOP = 3  # restarts in a row, each cut off within SHORT_RUN
+SHORT_RUN = 60.0  # s
+
+_HELD, _HELD_LEAST = 0.02, 0.1  # of the setpoint; MPa
+_WINDOW_LEAST = 0.5  # MPa
+_STILL_WARM = 1.0  # degrees
+
+
+class Outage(Struct, frozen=True):
+    length: float | None  # None when no clock can tell
+    short_runs: int  # restarts in a row that did not last
+
+
+def _pressure(program: Program, readings: Readings) -> float:
+    return readings.values[program.feedback] * program.line_per_feedback
+
+
+def refusal(saved: State, program: Program, readings: Readings, outage: Outage) -> str | None:
+    """Why the test may not go on. The self-test has passed, so the readings are all there."""
+    rule, sequence = program.resume, saved.sequence
+    if saved.supervisor.trip:
+        return f"It had tripped: {saved.supervisor.trip.alarm.seen}"
+    if not rule.allowed:
+        return "Its plan does not allow it to resume."
+    if outage.short_runs >= CRASH_LOOP:
+        return f"It was cut off {CRASH_LOOP} times in a row within {SHORT_RUN:.0f} s of resuming."
+    if rule.longest_outage is not None and (
+        outage.length is None or outage.length > rule.longest_outage
+    ):
+        lasted = "an unknown time" if outage.length is None else f"{outage.length / 60:.0f} min"
+        return f"The outage lasted {lasted} (limit {rule.longest_outage / 60:.0f} min)."
+    if sequence.mode not in REGULATED or program.manual:
+        return None
+    circuits = [(LINE, _pressure(program, readings), sequence.setpoint)]
+    if program.cell_limit is not None:
+        circuits.append((CELL, readings.values[CELL], sequence.cell))
+    for name, pressure, setpoint in circuits:
+        window = max(rule.window * setpoint, _WINDOW_LEAST)
+        if abs(pressure - setpoint) > window:
+            return f"{name} is {pressure:.2f} MPa, outside {setpoint:.2f} ± {window:.2f}."
+    return None
+
+
+def held(saved: State, program: Program, readings: Readings) -> bool:
+    """Whether the rock was under its load, and at its temperature, all through the outage."""
+    sequence, values = saved.sequence, readings.values
+    pairs = [(_pressure(program, readings), sequence.setpoint)]
+    if program.cell_limit is not None:
+        pairs.append((values[CELL], sequence.cell))
+    warm = True
+    if program.heating and sequence.temperature is not None:
+        warm = abs(values[program.heating.channel] - sequence.temperature) <= _STILL_WARM
+    return warm and all(
+        abs(found - wanted) <= max(_HELD * wanted, _HELD_LEAST) for found, wanted in pairs
+    )
+
+
+def resumed(saved: State, program: Program, readings: Readings, credit: float, now: float) -> State:
+    """The zeros, the step and what was learnt are kept. `credit` is time under load meanwhile."""
+    state, values, pressure = saved.copied(), readings.values, _pressure(program, readings)
+    sequence, cell = state.sequence, state.cell_controller
+    state.now, state.changed, state.outputs = None, now, Outputs()
+    state.controller = Controller(state.controller.pump, state.controller.release)
+    state.cell_controller = Controller(cell.pump, cell.release) if cell else None
+    line = state.supervisor.line
+    state.supervisor, state.heater = Supervisor(), Heater(integral=state.heater.integral)
+    state.supervisor.line = replace(state.supervisor.line, risen=line.risen, pumped=line.pumped)
+    state.recent, state.lines = pushed((), pressure), pushed((), values[LINE])
+    state.cells = pushed((), values[CELL]) if CELL in values else ()
+    state.creep = None  # its windows take time to be even
+    sequence.program, sequence.pacing = program, None
+    if sequence.mode is Mode.RUNNING and isinstance(sequence.step, Hold):
+        sequence.elapsed += credit
+    if sequence.mode in REGULATED and not program.manual:
+        sequence.recovery = sequence.recovery or Recovery(
+            sequence.setpoint, sequence.cell, sequence.temperature
+        )
+        sequence.setpoint = max(pressure, 0.0)
+        sequence.cell = max(values[CELL], 0.0) if cell else 0.0
+        if program.heating and sequence.temperature is not None:
+            sequence.temperature = min(values[program.heating.channel], sequence.temperature)
+    return state

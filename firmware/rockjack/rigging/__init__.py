@@ -1,0 +1,1 @@
+"""Rig files and calibration files, compiled to numbers."""

@@ -1,0 +1,63 @@
+"""Where a channel's raw numbers come from."""
+
+from msgspec import Struct
+
+
+class _Source(Struct, frozen=True, tag_field="driver"):
+    pass
+
+
+class Ads1115Input(_Source, frozen=True, tag="ads1115"):
+    bus: int | str
+    address: int
+    mux: int
+    full_scale: float  # V
+
+
+class Ads122c04Input(_Source, frozen=True, tag="ads122c04"):
+    bus: int | str
+    address: int
+    mux: int
+    gain: int
+    reference: int  # as the chip numbers them
+
+
+class Max31865Input(_Source, frozen=True, tag="max31865"):
+    device: str
+    wires: int
+    mains: int  # Hz
+
+
+class Port(Struct, frozen=True):
+    path: str
+    baud: int
+    framing: str  # such as 8N1
+
+
+class ModbusInput(_Source, frozen=True, tag="modbus"):
+    port: Port
+    address: int
+    register: int
+    function: int
+    format: str
+    low_word_first: bool
+
+
+class DialInput(_Source, frozen=True, tag="dial"):
+    port: Port
+    model: str
+    input: int
+
+
+class PiInput(_Source, frozen=True, tag="pi"):
+    reads: str
+    sysfs: str
+
+
+class SimulatedInput(_Source, frozen=True, tag="simulated"):
+    pass
+
+
+Converter = Ads1115Input | Ads122c04Input  # read within the tick
+Polled = Max31865Input | ModbusInput | DialInput | PiInput  # read by a thread, a few times a second
+Source = Converter | Polled | SimulatedInput

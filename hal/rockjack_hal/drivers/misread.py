@@ -1,0 +1,8 @@
+"""How a driver says that it has no value."""
+
+from rockjack.signals import Fault
+
+
+class MisreadError(Exception):
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault

@@ -1,0 +1,1 @@
+"""Chips, buses and instruments, at the level of their bytes."""

@@ -1,0 +1,1 @@
+"""Mirrors the records of many boxes from one broker."""

@@ -1,0 +1,251 @@
+"""Power cuts, clocks that jump, and disks that fill."""
+
+import sqlite3
+
+import numpy as np
+import pytest
+
+from rockjack.sequence import time_left
+from rockjack.signals import Command, Fault, Outputs, Verb
+from rockjack_hil.campaign import CutBox
+from rockjack_services.acquisition import scribe
+from rockjack_services.acquisition.loop import Order
+from rockjack_services.results import reduce_record
+from rockjack_services.store import folder
+from rockjack_services.store.arrays import table_of
+from rockjack_services.store.reader import open_record
+from tests.support import plans
+from tests.support.box import codes, make_job
+
+ALLOWED = "[resume]\nallowed = true\n"
+
+
+def holding(folder, more=ALLOWED, leak=0.0, in_sync=True):
+    """100 s into a hold of 20 min at 20 MPa."""
+    box = CutBox(
+        make_job(plans.short_jack({"leak": f"{leak} %/min"}, peak_hold="20 min") + more), folder
+    )
+    box.clock.in_sync = in_sync
+    box.boot()
+    box.station.start_now(box.job)
+    while "peak" not in box.loop.state.sequence.step.label:
+        box.run(0.5)
+    box.run(100)
+    return box
+
+
+def left(box):
+    return time_left(box.loop.state.sequence)
+
+
+def finished(box):
+    box.run(1e5)
+    with open_record(folder.records(box.records)[-1]) as record:
+        assert "result" in record.meta
+        return reduce_record(record), table_of(record), list(record.samples())
+
+
+def message(result, code):
+    return next(finding.message for finding in result.findings if finding.code == code)
+
+
+def test_an_outage_in_which_the_pressure_held_counts_as_time_under_load(tmp_path):
+    box = holding(tmp_path)
+    before, zeros = left(box), box.loop.state.zeros
+    box.cut(600)
+    box.boot()
+    assert (left(box), box.loop.state.zeros) == (pytest.approx(before - 600, abs=1.5), zeros)
+    result, table, _ = finished(box)
+    assert result.outcome == "completed"
+    assert "The pressure held" in message(result, "outage")
+    assert np.diff(table.time).max() == pytest.approx(600, abs=1.5)
+
+
+def test_after_a_sag_the_pressure_comes_back_gently_and_the_clock_waits(tmp_path):
+    box = holding(tmp_path, leak=0.5)
+    before = left(box)
+    box.cut(600)
+    box.boot()
+    box.run(10)
+    assert box.mock.plant.line.pressure == pytest.approx(19.5, abs=0.1)
+    assert left(box) == pytest.approx(before, abs=1.5)
+    result, table, samples = finished(box)
+    assert "does not count" in message(result, "outage")
+    assert result.results["modulus_calc"].value == pytest.approx(5, rel=0.005)
+    assert (np.diff(table.time).max() < 2, samples[-1].time - table.time[-1]) == (
+        True,
+        pytest.approx(600, abs=1.5),
+    )
+    assert {sample.boot for sample in samples} == {1, 2}
+
+
+def test_with_no_trusted_clock_an_outage_counts_for_nothing(tmp_path):
+    box = holding(tmp_path, in_sync=False)
+    before = left(box)
+    box.cut(600)
+    box.boot()
+    assert left(box) == pytest.approx(before, abs=1.5)
+    result, _, _ = finished(box)
+    assert "unknown length" in message(result, "outage")
+    assert "clock-untrusted" in codes(result)
+
+
+def crash_loop(box):
+    for _ in range(3):
+        box.cut(5)
+        box.boot()
+        assert box.loop.testing
+        box.run(10)
+
+
+def tripped(box):
+    box.mock.forced["far"] = Fault.NO_ANSWER
+    while not box.loop.state.supervisor.trip:
+        box.run(0.02)
+    box.scribe.flush()
+    box.mock.forced.clear()
+
+
+@pytest.mark.parametrize(
+    ("more", "leak", "before", "words"),
+    [
+        ("", 0, None, "does not allow it to resume"),
+        (ALLOWED, 2, None, "outside 20.00 ± 2.00"),
+        (ALLOWED + 'longest_outage = "5 min"', 0, None, "lasted 10 min (limit 5 min)"),
+        (ALLOWED, 0, lambda box: box.mock.forced.update(near=Fault.OPEN), "Self-test failed. near"),
+        (ALLOWED, 0, crash_loop, "3 times in a row"),
+        (ALLOWED, 0, tripped, "It had tripped: far does not answer"),
+    ],
+)
+def test_a_test_that_may_not_resume_stays_locked_and_says_why(tmp_path, more, leak, before, words):
+    box = holding(tmp_path, more, leak)
+    if before:
+        before(box)
+    box.cut(600)
+    box.boot()
+    state = box.loop.state
+    assert (state.sequence.mode, state.outputs) == ("tripped", Outputs())
+    assert words in state.supervisor.trip.message
+    result, _, _ = finished(box)
+    assert words in message(result, "interrupted")
+    assert "modulus_calc" in result.results
+
+
+def test_a_heated_triaxial_test_warms_up_again_before_it_goes_on(tmp_path):
+    plan = (
+        plans.core({"leak": "0 %/min"}, confining_pressure="10 MPa", temperature="50 degC")
+        + ALLOWED
+    )
+    box = CutBox(make_job(plan), tmp_path)
+    box.station.start_now(box.job)
+    while box.mock.plant.line.pressure < 12:
+        box.run(1)
+    box.cut(900)
+    box.boot()
+    box.run(30)
+    assert box.loop.state.sequence.recovery
+    result, _, _ = finished(box)
+    assert (result.outcome, codes(result)) == ("completed", {"outage"})
+    assert result.results["strength"].value == pytest.approx(156, rel=0.01)
+
+
+def test_an_orderly_shutdown_leaves_a_resumable_test_open(tmp_path):
+    box = holding(tmp_path)
+    box.loop.shut_down("The box is rebooting.", will_restart=True)
+    box.scribe.flush()
+    box.cut(30)
+    box.boot()
+    assert finished(box)[0].outcome == "completed"
+
+
+def test_an_armed_plan_starts_at_the_next_boot_once(tmp_path):
+    box = CutBox(make_job(plans.short_jack(max_pressure="3 MPa")), tmp_path)
+    box.station.arm(box.job)
+    started = []
+    for reboot in (False, True, True):
+        box.cut(30, reboot)
+        box.boot()
+        started.append(box.loop.testing)
+        box.run(1e4)
+    assert started == [False, True, False]
+
+
+def test_an_armed_plan_that_fails_its_self_test_says_so(tmp_path):
+    box = CutBox(make_job(plans.short_jack()), tmp_path)
+    box.station.arm(box.job)
+    box.cut(30)
+    box.mock.forced["near"] = Fault.OPEN
+    box.boot()
+    box.loop.tick()
+    assert not box.loop.testing
+    assert "did not start. Self-test failed. near" in box.loop.state.warning.message
+
+
+@pytest.mark.parametrize("step", [3600, -5, -1e6])
+def test_a_step_of_the_wall_clock_changes_no_duration_and_no_order(tmp_path, step):
+    box = holding(tmp_path, in_sync=False)
+    before, began = left(box), box.clock.now()
+    box.clock.epoch += step
+    while "peak" in box.loop.state.sequence.step.label:
+        box.run(0.1)
+    assert box.clock.now() - began == pytest.approx(before, abs=0.3)
+    _, _, samples = finished(box)
+    assert np.ptp([sample.utc - sample.time for sample in samples]) < 1e-3
+
+
+@pytest.mark.parametrize("how", ["phone", "ntp"])
+def test_the_time_is_corrected_backwards_for_the_whole_boot(tmp_path, how):
+    box = holding(tmp_path, in_sync=False)
+    assert not finished(box)[2][0].trusted
+    box.station.start_now(box.job)
+    box.run(20)
+    if how == "phone":
+        assert box.station.timebase.set(1.9e9 + box.clock.now())
+    else:
+        box.clock.epoch, box.clock.in_sync = 1.9e9, True
+    box.run(20)
+    for path in folder.records(tmp_path):
+        with open_record(path) as record:
+            first = next(record.samples())
+            assert (first.trusted, first.utc) == (
+                True,
+                pytest.approx(1.9e9 + record.boots[0].monotonic, abs=0.1),
+            )
+    box.cut(5, reboot=False)
+    box.boot()
+    assert box.station.timebase.utc() == pytest.approx(1.9e9 + box.clock.now(), abs=0.1)
+
+
+def test_a_filling_disk_is_foreseen_and_holds_are_thinned(tmp_path, monkeypatch):
+    box = holding(tmp_path)
+    monkeypatch.setattr(scribe, "free_bytes", lambda _: 20 << 20)
+    box.run(20)
+    assert "The disk has 20 MB free" in box.loop.state.warning.message
+    result, table, _ = finished(box)
+    assert (result.outcome, "disk-low" in codes(result)) == ("completed", True)
+    assert np.count_nonzero(np.diff(table.time) > 9) > 90
+
+
+@pytest.mark.parametrize(
+    ("policy", "mode"), [("lock", "tripped"), ("stop", "stopping"), ("continue", "running")]
+)
+def test_a_failing_disk_is_handled_by_the_plan_s_policy_and_loses_nothing(tmp_path, policy, mode):
+    box = holding(tmp_path, f'[storage]\non_failure = "{policy}"')
+    db = box.loop.moment.recorder.writer._db
+    assert (tmp_path / scribe.RESERVE).exists()
+    db.execute("PRAGMA query_only = 1")
+    box.run(20)
+    state = box.loop.state
+    assert state.sequence.mode == mode
+    assert "has not been written" in (state.supervisor.trip or state.warning).message
+    assert not (tmp_path / scribe.RESERVE).exists()
+    db.execute("PRAGMA query_only = 0")
+    box.scribe.flush()
+    if box.loop.testing:
+        box.loop.submit(Order(Command(Verb.VENT), lambda _: None))
+    result, _, samples = finished(box)
+    assert "storage" in codes(result)
+    assert [sample.seq for sample in samples] == list(range(1, len(samples) + 1))
+    assert sqlite3.connect(folder.records(tmp_path)[0]).execute(
+        "PRAGMA integrity_check"
+    ).fetchone() == ("ok",)

@@ -1,0 +1,160 @@
+"""Three boxes on one Mosquitto, bridged over TLS to another, through a link that keeps failing."""
+
+import re
+import select
+import socket
+import sqlite3
+import subprocess
+import threading
+from contextlib import ExitStack, closing, suppress
+
+from rockjack_services.gateway.private_broker import LOOPBACK, free_port
+from tests.support import plans
+from tests.support.cli import ROCKJACK, ROOT, rockjack
+from tests.support.mqtt import Listener
+from tests.support.waiting import eventually
+
+BOXES = ("b1", "b2", "b3")
+PLAN = plans.custom(
+    '{ ramp = "3 MPa", rate = "1 MPa/s" }, { hold = "4 s" }',
+    {"release_rate": "20 MPa/s"},
+    loading={"seating_time": "0 s"},
+)
+CUTS = 4
+
+
+class Link:
+    """Carries TCP until some bytes have passed, then breaks in mid-packet."""
+
+    def __init__(self, target):
+        self.cuts, self._target = 0, target
+        self._server = socket.create_server((LOOPBACK, 0))
+        self.port = self._server.getsockname()[1]
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def _run(self):
+        with suppress(OSError):
+            while True:
+                near, _ = self._server.accept()
+                with (
+                    near,
+                    socket.create_connection((LOOPBACK, self._target)) as far,
+                    suppress(OSError),
+                ):
+                    self._carry(near, far)
+
+    def _carry(self, near, far):
+        passed = 0
+        while self.cuts >= CUTS or passed < 150_000:
+            for source in select.select([near, far], [], [])[0]:
+                data = source.recv(4096)
+                if not data:
+                    return
+                (far if source is near else near).sendall(data)
+                passed += len(data)
+        self.cuts += 1
+
+    def close(self):
+        self._server.close()
+
+
+def certificate(folder):
+    key, pem = folder / "site.key", folder / "site.pem"
+    names = ["-subj", "/CN=localhost", "-addext", f"subjectAltName=DNS:localhost,IP:{LOOPBACK}"]
+    make = [
+        "openssl",
+        "req",
+        "-x509",
+        "-newkey",
+        "ec",
+        "-pkeyopt",
+        "ec_paramgen_curve:P-256",
+        "-nodes",
+    ]
+    subprocess.run([*make, *names, "-keyout", key, "-out", pem], check=True, capture_output=True)
+    return key, pem
+
+
+def dump(path):
+    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
+        return [
+            sorted(db.execute(f"SELECT * FROM {table}"))
+            for table in ("samples", "events", "channels", "boots", "meta", "later")
+        ]
+
+
+def test_collect_ends_with_the_same_samples_as_each_box(install, mosquitto, children, tmp_path):
+    (key, pem), site, field = certificate(tmp_path), free_port(), free_port()
+    mosquitto(
+        f"listener {site} {LOOPBACK}\nallow_anonymous true\ncertfile {pem}\nkeyfile {key}\n", site
+    )
+    rig, root = ROOT / "docs/rigs/custom.toml", tmp_path / "root"
+    with ExitStack() as stack:
+        link = stack.enter_context(closing(Link(site)))
+        options = [
+            "--rig",
+            rig,
+            "--box",
+            "b1",
+            "--bridge",
+            f"{LOOPBACK}:{link.port}",
+            "--bridge-ca",
+            pem,
+        ]
+        install(*options, ROCKJACK_BRIDGE_PASSWORD="s&cret")
+        bridge = (
+            (root / "etc/mosquitto/conf.d/rockjack-bridge.conf")
+            .read_text()
+            .replace("/etc/", f"{root}/etc/")
+        )
+        assert "remote_password s&cret" in bridge
+        topics = "".join(re.findall(r"(?m)^topic .*\n", bridge))
+        bridge += "".join(topics.replace("/b1/", f"/{box}/") for box in BOXES[1:])
+        mosquitto(f"listener {field} {LOOPBACK}\nallow_anonymous true\n{bridge}", field)
+
+        for box in BOXES:
+            (tmp_path / box / "plans").mkdir(parents=True)
+            (tmp_path / box / "plans/p.toml").write_text(PLAN)
+            children(
+                [
+                    ROCKJACK,
+                    "serve",
+                    "--sim",
+                    "--rig",
+                    rig,
+                    "--data",
+                    tmp_path / box,
+                    "--box",
+                    box,
+                    "--mqtt-port",
+                    field,
+                ]
+            )
+        collect = ["collect", "--mqtt-port", site, "--cafile", pem, "--out", tmp_path / "mirror"]
+        collector = children([ROCKJACK, *collect])
+        listeners = [stack.enter_context(closing(Listener(field, box))) for box in BOXES]
+        for listener in listeners:
+            listener.wait("status", lambda status: status == "online")
+            assert listener.command("start", plan="p").get("error") is None
+        for listener in listeners:
+            listener.wait("state", lambda state: state["phase"] == "hold")
+            listener.command("vent")
+        for listener in listeners:
+            listener.wait("result")
+        eventually(lambda: link.cuts >= CUTS)
+        collector.terminate()
+        collector.wait()
+
+        def same():
+            rockjack(*collect, "--once")
+            pairs = [
+                (
+                    tmp_path / box / "records/0001-custom.rockjack",
+                    tmp_path / "mirror" / box / "0001-custom.rockjack",
+                )
+                for box in BOXES
+            ]
+            return all(copy.exists() and dump(own) == dump(copy) for own, copy in pairs)
+
+        eventually(same)
+    assert len(dump(tmp_path / "mirror/b3/0001-custom.rockjack")[0]) > 150

@@ -1,0 +1,108 @@
+import re
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+from rockjack.rig import Certificate
+from rockjack.signals import Fault
+from rockjack_services.acquisition import station
+from rockjack_services.acquisition.loop import Hardware
+from rockjack_tools.cli.testing import try_pulse, try_stop
+from tests.support import plans
+from tests.support.box import RIG, Box, codes
+from tests.support.cli import as_json, rockjack
+
+
+def hardware_of(box):
+    return Hardware(box.clock, box.mock, box.mock, box.mock)
+
+
+def test_the_command_passes_a_sound_rig(tmp_path):
+    (tmp_path / "p.toml").write_text(plans.jack())
+    result = as_json("selftest", tmp_path / "p.toml", "--sim", "--pulse")
+    assert {check["verdict"] for check in result["checks"]} == {"pass"}
+    assert {check["code"] for check in result["checks"]} == {
+        "sensor",
+        "stop-input",
+        "disk",
+        "accuracy",
+        "pump",
+        "release",
+    }
+    assert "No press was seen" in rockjack("selftest", "--sim", "--stop", expect=1).stdout
+
+
+def noisy(box):
+    draw = Random(1)
+    box.mock.transducers["near"].raw = lambda *_: draw.gauss(6000, 60)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "words"),
+    [
+        (noisy, "near reads .* with noise of"),
+        (lambda box: box.mock.forced.update(far=Fault.STUCK), "far gives the very same number"),
+        (lambda box: box.mock.forced.update(far=0.1), "the end of its range"),
+    ],
+)
+def test_a_failed_self_test_refuses_the_start_and_leaves_no_record(tmp_path, trouble, words):
+    box = Box(tmp_path, RIG)
+    mount = box.mock.mount
+    box.mock.mount = lambda *arguments: (mount(*arguments), trouble(box))
+    assert re.search(f"Self-test failed.*{words}", box.start(plans.jack()))
+    assert (box.mode, list(tmp_path.iterdir())) == ("idle", [])
+
+
+def test_the_disk_must_have_room_for_the_plan(box, monkeypatch):
+    monkeypatch.setattr(station, "free_bytes", lambda _: 65 << 20)
+    assert "65 MB free" in box.start(plans.jack(peak_hold="30 d"))
+    assert box.start(plans.short_jack()) is None
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, set()),
+        (
+            {"certificate": Certificate("2025-01-01", "2026-01-01", 0, 80, False)},
+            {"calibration-overdue"},
+        ),
+        (
+            {"certificate": Certificate("2026-09-01", "2027-09-01", 0, 80, True)},
+            {"calibration-moved"},
+        ),
+        (
+            {"certificate": Certificate("2026-09-01", "2027-09-01", 0, 30, False)},
+            {"calibration-range"},
+        ),
+        ({"budget": (("sensor", 0.4),)}, {"sensor-accuracy"}),
+        ({"budget": ()}, {"accuracy-unknown"}),
+    ],
+)
+def test_a_warning_lets_the_test_run_and_becomes_a_finding(tmp_path, changes, expected):
+    line = replace(RIG.channels["pressure"], **{"budget": (("sensor", 0.1),)} | changes)
+    box = Box(tmp_path, replace(RIG, channels=RIG.channels | {"pressure": line}))
+    box.start(plans.short_jack(max_pressure="5 MPa"))
+    result = box.finish()
+    assert codes(result) - {"short-hold"} == expected
+    assert len(result.findings) == 2 + len(expected)
+
+
+@pytest.mark.parametrize(
+    ("stuck", "verdicts"),
+    [(None, ["pass", "pass"]), ("pump", ["fail"]), ("release", ["pass", "fail"])],
+)
+def test_a_pulse_proves_the_pump_and_the_release(box, stuck, verdicts):
+    if stuck:
+        getattr(box.plant.line, stuck).stuck = False
+    assert [check.verdict for check in try_pulse(box.loop, hardware_of(box), RIG)] == verdicts
+    assert box.plant.peak_pressure < 0.8
+    assert not box.outputs.pump
+
+
+def test_the_stop_button_is_seen_pressed_and_released(box):
+    assert (
+        try_stop(hardware_of(box), lambda text: box.mock.press_stop("Press" in text)).verdict
+        == "pass"
+    )

@@ -1,0 +1,179 @@
+"""`rockjack calibrate CHANNEL`: guided, or from a maker's certificate."""
+
+import time
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from rockjack import units
+from rockjack.errors import InputError, about, quoted, suggest
+from rockjack.kinds import Kind, amount, shown
+from rockjack.rig import Channel, Rig
+from rockjack.rigging import calibration_file
+from rockjack.rigging.calibration_file import CalibrationFile, Direction, Point
+from rockjack.signals import Fault
+from rockjack.sources import Polled
+from rockjack_hal.interfaces import Sensors
+from rockjack_hal.mock.hardware import MockHardware
+from rockjack_services import files
+from rockjack_services.reports.output import replacing
+from rockjack_tools.cli.asking import ask
+from rockjack_tools.cli.sensing import open_sensors
+
+_SAMPLES = 50
+_SETTLED = 0.001  # of the span, between the halves of a reading
+_SIMULATED_BOW = 0.0025
+
+
+@dataclass(frozen=True)
+class Options:
+    serial: str
+    reference: str
+    reference_accuracy: str
+    points: int
+    months: int
+    made: str | None
+    certificate: bool
+    sim: bool
+
+
+def check_new(out: Path) -> None:
+    if out.exists():
+        raise InputError(
+            f"{out} exists, and a calibration is never overwritten. Choose another name."
+        )
+    if not out.absolute().parent.is_dir():
+        raise InputError(f"{out}: its folder does not exist. Make it first.")
+
+
+def calibrate(name: str, rig_path: Path, out: Path, options: Options) -> None:
+    check_new(out)
+    rig = files.load_rig(rig_path, calibrated=False).rig
+    if name not in rig.channels or rig.channels[name].kind is Kind.FLAG:
+        raise InputError(
+            f"no sensor {quoted(name)} in the rig. {suggest(name, [*rig.channels, 'ram', 'frame'])}"
+        )
+    channel = rig.channels[name]
+    serial = options.serial or channel.serial
+    if not serial or not options.reference_accuracy:
+        raise InputError(
+            "give the sensor's --serial, and the --reference-accuracy of what it is set against."
+        )
+    with about("--reference-accuracy"):
+        units.parse_bound(options.reference_accuracy, channel.kind)
+    made = _day(options.made)
+    if options.certificate:
+        points = _typed_points(channel)
+    else:
+        with open_sensors(rig, options.sim) as sensors:
+            points = _guided_points(channel, sensors, options.points)
+    file = CalibrationFile(
+        serial=serial,
+        date=made.isoformat(),
+        due=(made + timedelta(days=round(options.months * 30.4375))).isoformat(),
+        source="certificate" if options.certificate else "measured",
+        reference=options.reference,
+        reference_accuracy=options.reference_accuracy,
+        made_on="" if options.certificate else channel.place,
+        points=tuple(points),
+    )
+    _save(file, channel, out)
+
+
+def _day(text: str | None) -> date:
+    try:
+        return date.fromisoformat(text) if text else date.today()
+    except ValueError:
+        raise InputError(f"--date {quoted(text)} is not a date like 2026-03-21.") from None
+
+
+def _save(file: CalibrationFile, channel: Channel, out: Path) -> None:
+    unit = channel.calibration.signal_unit
+    try:
+        text = calibration_file.render(file, channel.kind, unit)
+    except InputError as error:
+        with replacing(out) as kept:
+            kept.write(calibration_file.render_points(file))
+        raise InputError(f"{error} The points are saved in {out}; correct them there.") from None
+    with replacing(out) as kept:
+        kept.write(text)
+    curve = calibration_file.curve_of(file, channel.kind, unit)
+    worst = float(np.abs(curve.residuals).max())
+    print(f"A curve of degree {curve.polynomial.degree()} through {len(file.points)} points.")
+    figures = {
+        "Largest residual": worst,
+        "Hysteresis": curve.hysteresis,
+        "Accuracy (95 %)": curve.accuracy,
+    }
+    for title, value in figures.items():
+        print(f"{title}: {value * shown(channel.kind)[1]:.2g} {shown(channel.kind)[0]}")
+    print(f'Saved. Under [channels.{channel.name}] in the rig file, add: calibration = "{out}"')
+
+
+def _typed_points(channel: Channel) -> list[Point]:
+    unit = channel.calibration.signal_unit
+
+    def understand(line: str) -> Point | None:
+        if not line:
+            return None
+        value, equals, signal = (part.strip() for part in line.partition("="))
+        going: Direction = "down" if signal.endswith("down") else "up"
+        signal = signal.removesuffix(going).strip()
+        if not equals:
+            raise InputError("Write the true value, =, and the signal.")
+        units.parse(value, channel.kind)
+        calibration_file.signal_of(signal, unit)
+        return Point(value=value, signal=signal, going=going)
+
+    signal = channel.raw[1] * channel.calibration.signal_scale
+    example = f"{amount(channel.range[1], channel.kind)} = {signal:.4g} {unit}"
+    print(
+        f"Type each point like {example}, with 'down' after it on the way down. An empty line ends."
+    )
+    return list(iter(lambda: ask("Point:", understand), None))
+
+
+def _guided_points(channel: Channel, sensors: Sensors, count: int) -> list[Point]:
+    levels = np.linspace(*channel.range, count)
+    route: list[tuple[float, Direction]] = [(level, "up") for level in levels]
+    route += [(level, "down") for level in levels[-2::-1]]
+    print("Come to each point without overshooting. Press Enter, or type the value if it differs.")
+    return [_point(channel, sensors, amount(level, channel.kind), going) for level, going in route]
+
+
+def _point(channel: Channel, sensors: Sensors, target: str, going: Direction) -> Point:
+    def understand(line: str) -> Point:
+        value = line or target
+        true = units.parse(value, channel.kind)
+        if isinstance(sensors, MockHardware):  # the simulated operator does as asked
+            sensors.forced[channel.name] = true
+            sensors.transducers[channel.name].bow = _SIMULATED_BOW
+        calibration = channel.calibration
+        signal = float(f"{steady_raw(channel, sensors) * calibration.signal_scale:.8g}")
+        unit = calibration.signal_unit
+        return Point(value=value, signal=f"{signal} {unit}" if unit else signal, going=going)
+
+    return ask(f"Bring {channel.name} {going} to {target}:", understand)
+
+
+def steady_raw(channel: Channel, sensors: Sensors) -> float:
+    raws = []
+    for _ in range(_SAMPLES):
+        raw = sensors.read(quiet=True)[channel.name]
+        if isinstance(raw, Fault):
+            raise InputError(f"{channel.name} {raw}. Mend that, and try this point again.")
+        raws.append(raw)
+        if isinstance(channel.source, Polled) and not isinstance(sensors, MockHardware):
+            time.sleep(0.02)
+    if abs(fmean(raws[:10]) - fmean(raws[-10:])) > _SETTLED * abs(channel.raw[1] - channel.raw[0]):
+        raise InputError(
+            f"{channel.name} is still moving. Let it settle, and try this point again."
+        )
+    return fmean(raws)
+
+
+def steady_value(rig: Rig, name: str, sensors: Sensors) -> float:
+    return rig.channels[name].calibration.value(steady_raw(rig.channels[name], sensors))
