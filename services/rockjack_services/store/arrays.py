@@ -1,45 +1,55 @@
 """A record's samples as arrays."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.polynomial.polynomial import polyval
 
 from rockjack.calibration import Calibration
+from rockjack.sequence import Phase
 from rockjack.table import Sensor, Table
 from rockjack_services.store import layout
 from rockjack_services.store.layout import StoredChannel
 from rockjack_services.store.reader import Record
 
-_CHUNK = 20_000  # rows held as Python objects at one time
+_PHASES = (
+    Phase.HOLD,
+    *(phase for phase in Phase if phase is not Phase.HOLD),
+)  # the commonest first
 
 
 def table_of(record: Record, changed: Mapping[str, StoredChannel] | None = None) -> Table:
     """Time leaves out any outage in which the pressure did not hold."""
     stored = [(changed or {}).get(channel.name, channel) for channel in record.channels]
-    counts = ", ".join(layout.count_columns(len(stored), ("",)))
-    cursor = record.db.execute(f"SELECT phase, time, {counts} FROM samples ORDER BY seq")
-    chunks, phases = [np.empty((1 + len(stored), 0))], [np.empty(0, dtype="U8")]
-    while rows := cursor.fetchmany(_CHUNK):
-        phase, *numbers = zip(*rows, strict=True)
-        phases.append(np.array(phase, dtype="U8"))
-        chunks.append(np.array(numbers, dtype=float))
-    time, *raws = np.concatenate(chunks, axis=1)
+    # Numbers alone go straight into an array: infinity for a gap, and an index for a phase.
+    counts = ", ".join(f"ifnull({c}, 9e999)" for c in layout.count_columns(len(stored), ("",)))
+    cases = " ".join(f"WHEN '{phase}' THEN {place}" for place, phase in enumerate(_PHASES))
+    rows = record.db.execute(
+        f"SELECT CASE phase {cases} ELSE 0 END, time, {counts} FROM samples ORDER BY seq"
+    )
+    phase, time, *raws = (
+        np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2 + len(stored)).T.copy()
+    )
     for boot in reversed(record.boots):
         if boot.outage and not boot.held:
             time[time >= boot.time - 1e-6] -= boot.outage
     channels = {}
     for channel, raw in zip(stored, raws, strict=True):
         calibration = channel.calibration
-        valid = (raw >= calibration.lowest) & (raw <= calibration.highest)
-        channels[channel.name] = np.where(
-            valid, polyval(raw, calibration.coefficients) - channel.zero, np.nan
-        )
+        raw[(raw < calibration.lowest) | (raw > calibration.highest)] = np.nan
+        channels[channel.name] = polyval(raw, calibration.coefficients) - channel.zero
     sensors = {
         c.name: Sensor(c.accuracy or 0.0, 0.0, c.resolution, c.accuracy is not None) for c in stored
     }
-    return Table(channels, {c.name: c.kind for c in stored}, time, np.concatenate(phases), sensors)
+    return Table(
+        channels,
+        {c.name: c.kind for c in stored},
+        time,
+        np.array(_PHASES)[phase.astype(int)],
+        sensors,
+    )
 
 
 def recalibrated(
