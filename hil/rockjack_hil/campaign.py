@@ -69,9 +69,11 @@ class CutBox:
             self.loop.tick()
             # Only the last moments before a cut need the real pace of writing.
             due = flush_every if end - self.clock.now() < 3 else max(flush_every, 5.0)
-            if self.clock.now() - self._flushed >= due or not self.loop.testing:
+            if self.clock.now() - self._flushed >= due:
                 self.scribe.flush()
                 self._flushed = self.clock.now()
+        if not self.loop.testing:
+            self.scribe.flush()
 
     def cut(self, outage: float, reboot: bool = True) -> None:
         """With `reboot` the outputs lose power. Without it only the process dies; its pins stay."""

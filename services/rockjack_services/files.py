@@ -1,36 +1,22 @@
 """Reads a user's plan and rig files, and prepares a plan to run."""
 
-import stat
 from pathlib import Path
 
 import msgspec
 
-from rockjack import encoding, schema, stages
+from rockjack import stages
 from rockjack.accuracy import rig_checks
 from rockjack.compiler import compile_plan
-from rockjack.errors import InputError, about
+from rockjack.errors import about
 from rockjack.methods import METHODS
 from rockjack.plan import parse_plan
 from rockjack.rigging.rig_file import parse_rig
 from rockjack.sections import AnyPlan
 from rockjack_hal.mock.rigs import rig_text
 from rockjack_services.protocol import Job, RigFile
+from rockjack_services.text_files import read_text
 
 _MAX_STAGES = 1 << 20
-
-
-def read_text(path: Path, limit: int = schema.MAX_BYTES, exact: bool = True) -> str:
-    try:
-        if stat.S_ISDIR(path.stat().st_mode):
-            raise InputError("this is a folder. Name a file in it.")
-        with path.open("rb") as file:
-            data = file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
-    if len(data) > limit:
-        size = f"{limit >> 20} MiB" if limit >> 20 else f"{limit >> 10} KiB"
-        raise InputError(f"larger than the limit of {size}. Check that it is the right file.")
-    return encoding.decode(data, exact)
 
 
 def stages_path(plan: Path) -> Path:

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
@@ -5,6 +7,7 @@ from gpiozero.pins.mock import MockFactory
 from rockjack.rig import Pins
 from rockjack.signals import Outputs
 from rockjack_hal.drivers.gpio import GpioSwitches
+from rockjack_tools.cli.safe import safe
 
 PINS = Pins(pump=17, release=27, heartbeat=22, stop=23, inlet=24)
 
@@ -61,6 +64,20 @@ def test_a_press_between_two_ticks_wakes_the_loop_and_is_not_missed(pin, switche
 
 def test_a_stop_input_with_no_wire_reads_as_pressed(pin):
     assert GpioSwitches(PINS, lambda: None).stop_pressed()
+
+
+def test_lgpio_is_given_a_folder_that_it_can_write_to(pin, monkeypatch):
+    monkeypatch.delenv("LG_WD", raising=False)
+    GpioSwitches(PINS, lambda: None)
+    assert os.access(os.environ["LG_WD"], os.W_OK)
+
+
+def test_a_pin_that_a_killed_process_left_high_is_driven_low(pin, tmp_path):
+    left = pin(17)
+    left.function, left.state = "output", True
+    (tmp_path / "rig.toml").write_text("[gpio]\npump = 17\nrelease = 27\nheartbeat = 22\nstop = 23")
+    safe(tmp_path / "rig.toml")
+    assert history(left)[-2:] == [True, False]
 
 
 def test_closing_turns_everything_off(pin, switches):

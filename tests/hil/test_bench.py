@@ -38,6 +38,7 @@ def test_the_real_drivers_agree_with_the_mock(wired, box, plan, names):
     real, mock = wired.finish(), box.finish()
     assert real.outcome == mock.outcome == "completed"
     assert wired.bench.bus.transactions > 100_000
+    assert len(wired.bench.pins.pin(22).states) <= 1  # MockPin would keep every heartbeat
     assert wired.loop.overruns <= 1  # the self-test may straddle one
     for name in names:
         assert real.results[name].value == pytest.approx(mock.results[name].value, rel=0.01)

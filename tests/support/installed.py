@@ -4,9 +4,7 @@ from rockjack_services.gateway.private_broker import LOOPBACK
 
 
 def broker_configuration(root, port):
-    text = "".join(
-        path.read_text() for path in sorted((root / "etc/mosquitto/conf.d").iterdir(), reverse=True)
-    )
+    text = "".join(path.read_text() for path in sorted((root / "etc/mosquitto/conf.d").iterdir()))
     return text.replace("/etc/", f"{root}/etc/").replace(
         "listener 1883", f"listener {port} {LOOPBACK}"
     )

@@ -1,5 +1,6 @@
 """Three boxes on one Mosquitto, bridged over TLS to another, through a link that keeps failing."""
 
+import os
 import re
 import select
 import socket
@@ -11,6 +12,7 @@ from contextlib import ExitStack, closing, suppress
 from rockjack_services.gateway.private_broker import LOOPBACK, free_port
 from tests.support import plans
 from tests.support.cli import ROCKJACK, ROOT, rockjack
+from tests.support.installed import broker_configuration, login
 from tests.support.mqtt import Listener
 from tests.support.waiting import eventually
 
@@ -102,37 +104,31 @@ def test_collect_ends_with_the_same_samples_as_each_box(install, mosquitto, chil
             pem,
         ]
         install(*options, ROCKJACK_BRIDGE_PASSWORD="s&cret")
-        bridge = (
-            (root / "etc/mosquitto/conf.d/rockjack-bridge.conf")
-            .read_text()
-            .replace("/etc/", f"{root}/etc/")
+        bridge, acl = (
+            root / "etc/mosquitto/conf.d/rockjack-bridge.conf",
+            root / "etc/mosquitto/rockjack.acl",
         )
-        assert "remote_password s&cret" in bridge
-        topics = "".join(re.findall(r"(?m)^topic .*\n", bridge))
-        bridge += "".join(topics.replace("/b1/", f"/{box}/") for box in BOXES[1:])
-        mosquitto(f"listener {field} {LOOPBACK}\nallow_anonymous true\n{bridge}", field)
+        assert "remote_password s&cret" in bridge.read_text()
+        # The installed configuration, widened from its one box to three.
+        topics = "".join(re.findall(r"(?m)^topic .*\n", bridge.read_text()))
+        with bridge.open("a") as file:
+            file.writelines(topics.replace("/b1/", f"/{box}/") for box in BOXES[1:])
+        acl.write_text(acl.read_text().replace("/b1/", "/+/"))
+        mosquitto(broker_configuration(root, field), field)
+        names = ("ROCKJACK_MQTT_USERNAME", "ROCKJACK_MQTT_PASSWORD")
+        as_gateway = os.environ | dict(zip(names, login(root, "gateway"), strict=True))
 
         for box in BOXES:
             (tmp_path / box / "plans").mkdir(parents=True)
             (tmp_path / box / "plans/p.toml").write_text(PLAN)
-            children(
-                [
-                    ROCKJACK,
-                    "serve",
-                    "--sim",
-                    "--rig",
-                    rig,
-                    "--data",
-                    tmp_path / box,
-                    "--box",
-                    box,
-                    "--mqtt-port",
-                    field,
-                ]
-            )
+            serve = ["serve", "--sim", "--rig", rig, "--data", tmp_path / box, "--box", box]
+            children([ROCKJACK, *serve, "--mqtt-port", field], env=as_gateway)
         collect = ["collect", "--mqtt-port", site, "--cafile", pem, "--out", tmp_path / "mirror"]
         collector = children([ROCKJACK, *collect])
-        listeners = [stack.enter_context(closing(Listener(field, box))) for box in BOXES]
+        listeners = [
+            stack.enter_context(closing(Listener(field, box, login(root, "operator"))))
+            for box in BOXES
+        ]
         for listener in listeners:
             listener.wait("status", lambda status: status == "online")
             assert listener.command("start", plan="p").get("error") is None

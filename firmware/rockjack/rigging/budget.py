@@ -1,6 +1,6 @@
 """What a converter adds to a sensor's own error. The parts are bounds, and add up."""
 
-from rockjack.rigging.drivers import Wired
+from rockjack.rigging.drivers.keys import Wired
 from rockjack.sources import Ads1115Input
 
 # From the ADS1115's data sheet.

@@ -14,7 +14,8 @@ from rockjack.names import check_channel_names
 from rockjack.rig import CELL, LINE, OVERPRESSURE, Certificate, Channel, Pins, Rig
 from rockjack.rigging import calibration_file
 from rockjack.rigging.budget import converter_errors
-from rockjack.rigging.drivers import DRIVERS, SensorKeys, Wired
+from rockjack.rigging.drivers import DRIVERS
+from rockjack.rigging.drivers.keys import SensorKeys, Wired
 from rockjack.schema import Between, Quantity, Section
 
 VERSION = 1

@@ -1,5 +1,7 @@
 """The pump, the valves, the heartbeat and the stop button, through gpiozero."""
 
+import os
+import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -15,6 +17,7 @@ class GpioSwitches:
     """Outputs are active high only: an active-low one switches on briefly as it is claimed."""
 
     def __init__(self, pins: Pins, on_stop: Callable[[], None]) -> None:
+        os.environ.setdefault("LG_WD", tempfile.gettempdir())  # lgpio needs a folder to write to
         self._on_stop = on_stop
         self._was_pressed = False
         with ExitStack() as devices, warnings.catch_warnings():

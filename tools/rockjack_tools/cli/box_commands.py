@@ -163,9 +163,9 @@ def arm(
 @app.command()
 def safe(rig: TheRig) -> None:
     """Switch every output off."""
-    from rockjack_tools.cli import tending
+    from rockjack_tools.cli.safe import safe as switch_off
 
-    tending.safe(rig)
+    switch_off(rig)
 
 
 @app.command()

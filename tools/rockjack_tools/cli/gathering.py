@@ -12,9 +12,9 @@ from rockjack.methods.method import Role
 from rockjack.results import Reduction
 from rockjack.sections import Import
 from rockjack.suite import Suite, summarise_suite
-from rockjack_services import files
 from rockjack_services.results import reduce_record
 from rockjack_services.store.reader import is_record, open_record
+from rockjack_services.text_files import read_text
 from rockjack_tools.imports.delimited import read_table
 from rockjack_tools.imports.headings import Wanted
 
@@ -44,7 +44,7 @@ def _test(path: Path) -> Reduction:
     else:
         with about(path):
             try:
-                test = msgspec.json.decode(files.read_text(path, _MAX_RESULT), type=Reduction)
+                test = msgspec.json.decode(read_text(path, _MAX_RESULT), type=Reduction)
             except (msgspec.DecodeError, RecursionError):
                 raise InputError(
                     "neither a record nor a result. For another logger's file, save the output of "

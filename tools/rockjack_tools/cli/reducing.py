@@ -13,6 +13,7 @@ from rockjack_services.results import reduce_record
 from rockjack_services.store.arrays import recalibrated
 from rockjack_services.store.layout import StoredChannel
 from rockjack_services.store.reader import Record, is_record, open_record
+from rockjack_services.text_files import read_text
 from rockjack_tools.imports.delimited import read_table
 from rockjack_tools.imports.headings import Wanted
 
@@ -50,7 +51,7 @@ def _recalibrated(record: Record, option: str) -> tuple[str, StoredChannel]:
         )
     channel = channels[name]
     with about(path):
-        file = calibration_file.parse(files.read_text(Path(path)))
+        file = calibration_file.parse(read_text(Path(path)))
         if channel.serial and file.serial != channel.serial:
             raise InputError(
                 f"it is for sensor {quoted(file.serial)}, but {name} was {quoted(channel.serial)}."

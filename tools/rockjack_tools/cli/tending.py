@@ -1,12 +1,11 @@
-"""Commands that look after a box and its records: safe, arm, salvage and collect."""
+"""Commands that look after a box and its records: arm, salvage and collect."""
 
 import signal
 import time
 from contextlib import closing
 from pathlib import Path
 
-from rockjack.errors import InputError, about
-from rockjack.rigging.rig_file import parse_pins
+from rockjack.errors import InputError
 from rockjack_hal.clocks import RealClock
 from rockjack_services import files, results
 from rockjack_services.acquisition import arming
@@ -16,15 +15,6 @@ from rockjack_services.store.salvage import salvage as salvage_rows
 from rockjack_tools.cli.terminal import printable
 
 _LISTEN_FOR = 2.0  # s, to hear which boxes there are
-
-
-def safe(rig: Path) -> None:
-    with about(rig):
-        pins = parse_pins(files.read_text(rig))
-    if pins:
-        from rockjack_hal.drivers.gpio import GpioSwitches
-
-        GpioSwitches(pins, lambda: None).close()
 
 
 def arm(plan: Path | None, rig: Path, data: Path) -> None:

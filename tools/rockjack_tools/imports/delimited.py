@@ -8,7 +8,7 @@ from rockjack.errors import InputError, about, quoted
 from rockjack.kinds import Kind
 from rockjack.sections import Import
 from rockjack.table import Array, Table
-from rockjack_services.files import read_text
+from rockjack_services.text_files import read_text
 from rockjack_tools.imports import cells, headings
 from rockjack_tools.imports.grid import find_grid
 from rockjack_tools.imports.headings import PHASE, TIME, Heading, Source, Wanted

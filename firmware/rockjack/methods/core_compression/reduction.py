@@ -19,6 +19,7 @@ from rockjack.results import Reduction
 from rockjack.table import Array, Table
 
 _CLAUSE = "D7012 10"
+_START, _MANY = 0.01, 25  # of the range of stress; readings
 _AROUND_HALF = (0.1, 0.2, 0.3)  # of the strength; the narrowest that has readings gives the tangent
 
 
@@ -152,6 +153,14 @@ def _strain(
     return _Strain(values, gain * scale, slack)
 
 
+def _origin(stress: Array, strain: Array) -> float:
+    """The strain at the first reading: from a line through its neighbours, if it has many."""
+    line = fit_between(stress, strain, stress.min(), stress[0] + _START * np.ptp(stress))
+    return (
+        line.at(stress[0]) if line and line.points >= _MANY else screening.reading_near(strain, 0)
+    )
+
+
 class _Elastic:
     """The elastic constants of the loading, which ends at the peak."""
 
@@ -210,7 +219,7 @@ class _Elastic:
         )
 
         def chord(line: Line, strain: Array) -> Number:
-            change = line.at(half) - screening.reading_near(strain, 0)
+            change = line.at(half) - _origin(stress, strain)
             return uncertainty.scattered(change, screening.noise(strain), 30) / (
                 half - float(stress[0])
             )
