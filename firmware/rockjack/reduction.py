@@ -30,6 +30,8 @@ def reduce(readings: Table, plan: AnyPlan) -> Reduction:
         loaded = method.reduce(table, plan, errors, out)
         if loaded:
             out.holds = creep.analyse(loaded, plan.creep.daily_swing)
+            if not out.holds and "creep" in method.headline:
+                _hand_pumped_holds(loaded, plan, out)
             _creep_results(method, out)
     _flags(readings, out)
     _drop_non_finite(out)
@@ -71,6 +73,17 @@ def _after_seating(table: Table) -> Table:
     return table.take(slice(first, None)) if first else table
 
 
+def _hand_pumped_holds(loaded: creep.Loaded, plan: AnyPlan, out: Reduction) -> None:
+    out.holds = creep.analyse(loaded, plan.creep.daily_swing, creep.SAGGING)
+    if out.holds:
+        out.find(
+            "load-control",
+            "",
+            f"No hold keeps its load steady, so those within {100 * creep.SAGGING:.0f} % are used, "
+            "with the gauges corrected to the mean load.",
+        )
+
+
 def _creep_results(method: Method, out: Reduction) -> None:
     wanted = "creep" in method.headline
     # Of holds as long as each other, the one under the most load.
@@ -80,7 +93,7 @@ def _creep_results(method: Method, out: Reduction) -> None:
     if main and (wanted or main.duration >= _CREEP_TEST):
         out.results |= main.results
     elif wanted:
-        message = "There is no timed hold of 5 min or more, so there are no creep figures."
+        message = "No load is held within 10 % for a timed 5 min, so there are no creep figures."
         out.find("no-hold", "", message)
     for hold in out.holds:
         if hold.stage == "accelerating":

@@ -8,6 +8,8 @@ from rockjack.sections import AnyPlan, Stage
 
 VERSION = 1
 
+_FARTHEST = 25.0  # mm
+
 
 class _File(msgspec.Struct):
     version: int
@@ -28,6 +30,18 @@ def encode(stages: tuple[Stage, ...]) -> str:
     return msgspec.json.format(msgspec.json.encode(_File(VERSION, stages))).decode() + "\n"
 
 
+def check_near_zero(plan: AnyPlan, stage: Stage) -> None:
+    """Rock moves by fractions of a millimetre, so a reading far from its zero is a slip."""
+    first = METHODS[plan.method].stages[0]
+    zero = next((s.readings for s in reversed(plan.stages) if s.name == first), {})
+    for name, value in stage.readings.items():
+        if stage.name != first and abs(value - zero.get(name, value)) > _FARTHEST:
+            raise InputError(
+                f"{name} is {value:.3f} mm, but was {zero[name]:.3f} mm at {first} "
+                f"(limit {_FARTHEST:.0f} mm apart). Check the reading and its unit."
+            )
+
+
 def gauges(plan: AnyPlan, stage: str) -> list[str]:
     """The gauges to read at a stage, if the plan may take that stage now."""
     method = METHODS[plan.method]
@@ -36,7 +50,8 @@ def gauges(plan: AnyPlan, stage: str) -> list[str]:
     if stage not in method.stages:
         raise InputError(f"{quoted(stage)} is not a stage. {suggest(stage, method.stages)}")
     zero = method.stages[0]
-    if stage == zero and any(taken.name != zero for taken in plan.stages):
+    taken = {earlier.name for earlier in plan.stages}
+    if stage == zero and zero in taken and len(taken) > 1:
         raise InputError(
             f"later stages are on file, so a new {zero} reading would spoil the zero. "
             "For a new test, copy the plan to a new name."

@@ -45,6 +45,7 @@ def take(plan_path: Path, name: str, typed: Mapping[str, object], read: ReadGaug
             )
         readings[gauge] = wired[gauge]
     stage = Stage(name, iso(time.time()), {gauge: readings[gauge] for gauge in gauges})
+    stages.check_near_zero(plan, stage)
     with replacing(files.stages_path(plan_path)) as file:
         file.write(stages.encode((*plan.stages, stage)))
     return stage

@@ -152,3 +152,13 @@ def test_a_group_of_three_gives_the_principal_stresses(tmp_path):
     found = [group[name].value for name in ("stress_major", "stress_minor", "direction")]
     assert found == pytest.approx([major, minor, direction], rel=0.01)
     assert "incomplete-group" in codes(summarise_suite(tests[:2]))
+
+
+def test_notebook_readings_may_come_in_any_order_but_not_with_a_slip(tmp_path):
+    path = tmp_path / "fj.toml"
+    path.write_text(plans.flatjack())
+    stages.take(path, "after-cut", {"A": "299.6 mm", "B": "499.7 mm"}, None)
+    stages.take(path, "before-cut", {"A": "300 mm", "B": "500 mm"}, None)
+    with pytest.raises(InputError, match=r"A is 29\.960 mm, but was 300\.000"):
+        stages.take(path, "after-cut", {"A": "29.96 mm", "B": "499.7 mm"}, None)
+    assert files.load_job(path, None).program.zeros == {"A": 300, "B": 500}

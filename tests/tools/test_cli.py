@@ -130,6 +130,7 @@ def test_the_limits_come_from_the_rig_file(tmp_path, plan):
         ("run plan.toml --sim --fast --out absent/r", "cannot be created"),
         ("reduce absent.csv", "no such file"),
         ("reduce plan.toml", "--plan"),
+        ("export x.rockjack --out plan.toml", "is no export. Choose another name"),
         ("export plan.toml --out x.csv", "not a readable record"),
         ("export plan.toml --format doc --out x", "Use --format csv"),
         ("demo --speed 0", "--speed must be"),

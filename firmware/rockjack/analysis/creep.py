@@ -14,6 +14,7 @@ from rockjack.results import Creep, Result
 from rockjack.table import Array
 
 SHORTEST = 270.0  # s; a hold of five minutes, less its edges
+STEADY, SAGGING = 0.03, 0.1  # of the load, either way, within one hold
 
 _FEWEST = 6  # readings
 _HOUR = 3600.0
@@ -32,28 +33,30 @@ class Loaded:
     temperature: Array | None = None
 
 
-def analyse(loaded: Loaded, daily_swing: float) -> list[Creep]:
+def analyse(loaded: Loaded, daily_swing: float, stray: float = STEADY) -> list[Creep]:
     if loaded.time is None:
         return []
     found = []
-    for plateau in find_plateaus(loaded.time, loaded.load, SHORTEST):
+    for plateau in find_plateaus(loaded.time, loaded.load, SHORTEST, stray):
         rows = plateau[np.isfinite(loaded.deformation[plateau])]
         if rows.size >= _FEWEST and np.ptp(loaded.time[rows]) >= SHORTEST:
-            found.append(_hold(loaded, loaded.time, rows, daily_swing))
+            found.append(_hold(loaded, loaded.time, rows, daily_swing, stray > STEADY))
     return [hold for hold in found if hold]
 
 
-def _hold(loaded: Loaded, clock: Array, rows: np.ndarray, daily_swing: float) -> Creep | None:
+def _hold(
+    loaded: Loaded, clock: Array, rows: np.ndarray, daily_swing: float, sagging: bool
+) -> Creep | None:
     time, raw = clock[rows] - clock[rows[0]], loaded.deformation[rows]
     duration = float(time[-1])
-    columns = [time, raw]
+    columns = [time, raw, loaded.load[rows]]
     temperature = None if loaded.temperature is None else loaded.temperature[rows]
     if temperature is not None and np.isfinite(temperature).all() and np.ptp(temperature) > 0:
         columns.append(temperature)
-    t, y, *warmth = _thinned(time, columns)
+    t, y, load, *warmth = _thinned(time, columns)
     if t.size < _FEWEST:
         return None
-    weather = _weather(t, warmth, duration)
+    weather = _weather(t, warmth, duration) + ([load] if sagging else [])
     constant, terms, errors, freedom = _burgers(t, y, weather)
     corrected = y - sum(
         (term * (c - c.mean()) for term, c in zip(terms[3:], weather, strict=True)), 0.0
@@ -72,7 +75,7 @@ def _hold(loaded: Loaded, clock: Array, rows: np.ndarray, daily_swing: float) ->
     later[0] = False
     results["creep_per_log_cycle"] = scaled(*_trend(np.log10(t[later]), corrected[later]), "mm")
     results["creep_steady_rate"] = scaled(terms[2], errors[2], "mm/h", _HOUR)
-    if abs(terms[1]) > _SIGNIFICANT * errors[1] and errors[-1] < constant:
+    if abs(terms[1]) > _SIGNIFICANT * errors[1] and errors[-1] < constant / _SIGNIFICANT:
         results["creep_delayed"] = scaled(terms[1], errors[1], "mm")
         results["creep_time_constant"] = uncertainty.result(
             scattered(constant, errors[-1], freedom), "s"
@@ -167,4 +170,16 @@ def _stage(t: Array, y: Array, daily_swing: float, jitter: float) -> str:
         return "accelerating"
     earlier, later, _ = moves(own[1])
     allowed = creep_watch.allowance(own[1], 0.0, float(y[-1])) + 10 * noise(y)
-    return "primary" if creep_watch.slows(sign * earlier, sign * later, allowed) else "steady"
+    slowing = creep_watch.slows(sign * earlier, sign * later, allowed) or _logarithmic(t, y)
+    return "primary" if slowing else "steady"
+
+
+def _logarithmic(t: Array, y: Array) -> bool:
+    """Such creep slows too gently for two windows to show it, yet it never becomes steady."""
+    late = t >= t[-1] / 4
+    if np.count_nonzero(late) < 4 * _FEWEST:
+        return False
+    straight, bent = (
+        np.std(y[late] - _trend(x, y[late])[0] * x) for x in (t[late], np.log(t[late]))
+    )
+    return bool(straight > 2 * bent)

@@ -11,7 +11,6 @@ from rockjack.table import Array
 
 _SLACK = 0.9  # a clipboard's times are rough
 _CREEP_HOLD, _TIME_DEPENDENT = 900.0, 0.05
-_LEVEL = 0.03  # of the load, from lowest to highest, within one plateau
 _LEVEL_LEAST = 0.005  # of the record's range
 
 
@@ -50,8 +49,8 @@ def steady_rows(first: int, last: int, load: Array, time: Array | None = None) -
     return np.arange(near[0], near[-1] + 1) if near.size else rows
 
 
-def find_plateaus(time: Array, load: Array, shortest: float) -> list[np.ndarray]:
-    """The rows of every stay at one load that lasts `shortest` or more."""
+def find_plateaus(time: Array, load: Array, shortest: float, stray: float) -> list[np.ndarray]:
+    """The rows of every stay within `stray` of one load that lasts `shortest` or more."""
     least = max(_LEVEL_LEAST * float(np.ptp(load)), 10 * noise(load))
     found, row = [], 0
     while row < load.size - 1 and time[-1] - time[row] >= shortest:
@@ -59,7 +58,7 @@ def find_plateaus(time: Array, load: Array, shortest: float) -> list[np.ndarray]
         while True:
             part = load[row : row + reach]
             highest, lowest = np.maximum.accumulate(part), np.minimum.accumulate(part)
-            left = np.flatnonzero(highest - lowest > np.maximum(2 * _LEVEL * np.abs(lowest), least))
+            left = np.flatnonzero(highest - lowest > np.maximum(2 * stray * np.abs(lowest), least))
             if left.size or row + reach >= load.size:
                 break
             reach *= 8
@@ -72,7 +71,7 @@ def find_plateaus(time: Array, load: Array, shortest: float) -> list[np.ndarray]
             load[rows[: rows.size // 4 + 1]].mean() - load[rows[-(rows.size // 4) - 1 :]].mean()
         )
         level = abs(float(load[rows].mean()))
-        if time[rows[-1]] - time[rows[0]] >= shortest and trend <= max(_LEVEL * level, least) / 2:
+        if time[rows[-1]] - time[rows[0]] >= shortest and trend <= max(stray * level, least) / 2:
             found.append(rows)
         row = end
     return found

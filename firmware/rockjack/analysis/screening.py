@@ -11,6 +11,8 @@ FEWEST_ROWS = 3
 _DENSE = 200  # rows; in a sparser record one reading can be a whole step
 _SPIKE_PART, _SPIKE_FACTOR = 0.05, 10
 _DEAD_PART = 0.02  # of the liveliest gauge's movement
+_LIFT_PART = 0.4  # likewise
+_CODE_FACTOR, _CODE_AMONG = 50, 5  # times any true reading; different true readings
 _TYPED_SPREAD = 2  # rows for each reading
 _USABLE_PART = 0.5  # of the rows that a gauge must have read
 
@@ -68,9 +70,16 @@ def read_gauges(
 
 
 def sound_gauges(
-    gauges: dict[str, Array], drive: Array, out: Reduction, keep_zero: bool = False
+    gauges: dict[str, Array],
+    drive: Array,
+    out: Reduction,
+    keep_zero: bool = False,
+    may_lift: bool = False,
 ) -> dict[str, Array]:
-    """Of the gauges that were read, those that follow the load; reversed ones turned round."""
+    """Of the gauges that were read, those that follow the load; reversed ones turned round.
+
+    With `may_lift`, a small movement the wrong way is the edge of a tilting plate, and is kept.
+    """
     whole = read_gauges(gauges, drive, out, keep_zero)
     rising = slice(0, int(np.argmax(drive)) + 1)
     moves = {name: _movement(values[rising], drive[rising]) for name, values in whole.items()}
@@ -79,7 +88,7 @@ def sound_gauges(
     for name, move in moves.items():
         if abs(move) <= max(_DEAD_PART * liveliest, 2 * noise(whole[name][rising]), 1e-12):
             out.find("dead-gauge", "", f"{name} does not follow the load, so it is left out.")
-        elif move < 0:
+        elif move < 0 and not (may_lift and -move < _LIFT_PART * max(moves.values())):
             out.find(
                 "reversed-gauge", "", f"{name} falls as the load rises, so its sign was turned."
             )
@@ -124,6 +133,22 @@ def _screened(name: str, values: Array, drive: Array, out: Reduction) -> Array |
 
 
 def _spikes(values: Array) -> np.ndarray:
+    coded = _error_codes(values)
+    rest = np.flatnonzero(~coded)
+    return np.union1d(np.flatnonzero(coded), rest[_leaps(values[rest])])
+
+
+def _error_codes(values: Array) -> np.ndarray:
+    """Where a logger wrote one huge number, such as -9999, for want of a reading."""
+    size = np.abs(values)
+    coded = size >= 0.99 * size.max(initial=0)
+    rest = size[~coded]
+    # At the very end, it is more likely a gauge that the failure threw.
+    huge = rest.size > coded.sum() and not coded[-1] and size.max() > _CODE_FACTOR * rest.max()
+    return np.asarray(coded & (huge and np.unique(rest).size > _CODE_AMONG))
+
+
+def _leaps(values: Array) -> np.ndarray:
     """Rows that leap away from both neighbours and come straight back."""
     if values.size < _DENSE:
         return np.empty(0, dtype=np.intp)
@@ -136,7 +161,7 @@ def _spikes(values: Array) -> np.ndarray:
 
 
 def _find_spikes(out: Reduction, name: str, count: int) -> None:
-    out.find("spike", "", f"{name} has {count} lone wild reading(s), left out of the results.")
+    out.find("spike", "", f"{name} has {count} wild reading(s), left out of the results.")
 
 
 def reading_near(values: Array, row: int) -> float:

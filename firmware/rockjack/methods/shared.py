@@ -17,6 +17,7 @@ from rockjack.table import Array, Table
 MARK_EVERY = 300.0  # s between marked readings in a long hold
 
 _ASSUMED_POISSON, _ASSUMED_WITHIN = 0.25, 0.1
+_SMALL_CYCLE = 0.3
 _FREEDOM = 30  # a jitter is only ever estimated from this many readings or more
 
 
@@ -56,7 +57,19 @@ def headline_cycle(out: Reduction, clause: str) -> Cycle:
         source = "its loading alone" if chosen is last else f"cycle {chosen.number}"
         message = f"Cycle {last.number} was not completed. The results are from {source}."
         out.find("incomplete-cycle", clause, message)
+    part = _peak(chosen) / max(map(_peak, out.cycles))
+    if part < _SMALL_CYCLE:
+        out.find(
+            "small-last-cycle",
+            clause,
+            f"The results are from cycle {chosen.number}, which reached only {100 * part:.0f} % of "
+            "the highest load. If it is no part of the test, use the cycle before it.",
+        )
     return chosen
+
+
+def _peak(cycle: Cycle) -> float:
+    return next(found.value for name, found in cycle.results.items() if name.startswith("peak_"))
 
 
 def find_no_fit(out: Reduction, clause: str, what: str) -> None:

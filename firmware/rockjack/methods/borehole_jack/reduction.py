@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rockjack.analysis import holds, screening, uncertainty
+from rockjack.analysis import holds, screening, sticking, uncertainty
 from rockjack.analysis.creep import Loaded
 from rockjack.analysis.cycles import Span
 from rockjack.analysis.fits import chosen_part
@@ -42,6 +42,8 @@ def reduce(readings: Table, plan: JackPlan, errors: Errors, out: Reduction) -> L
     if not gauges:
         out.find("no-deformation", "D4971 12.2", "Neither near nor far was read, so no modulus.")
         return None
+    checks.misalignment(gauges, pressure, out)
+    gauges = sticking.free_gauges(gauges, pressure, sticking.last_loading(spans), out)
     if len(gauges) == 1:
         message = f"Only {next(iter(gauges))} is used, so a tilt of the platens would go unseen."
         out.find("single-gauge", "D4971 11.2", message)
@@ -55,7 +57,6 @@ def reduce(readings: Table, plan: JackPlan, errors: Errors, out: Reduction) -> L
         errors.given("jack_efficiency", plan.geometry.jack_efficiency),
         _poisson(plan, errors, out),
     )
-    checks.misalignment(gauges, pressure, out)
     failed = checks.failure(spans, pressure, test.deformation, out)
     for number, span in enumerate(spans, start=1):
         whole = span.complete and number != failed

@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from rockjack.methods.core_compression.keys import Geometry
+from rockjack.analysis.screening import noise
+from rockjack.methods.core_compression.keys import Geometry, Loading
 from rockjack.results import Reduction
 from rockjack.sequence import Phase
 from rockjack.table import Array, Table
@@ -15,6 +16,7 @@ _TIME_TO_FAILURE = (120.0, 900.0)
 _RATE_TOLERANCE = 0.10
 _RATE_PARTS = np.linspace(0.15, 0.75, 7)  # of the peak: above seating, below yield
 _RESOLUTION = 25e-6
+_DROP = 0.05  # of the peak
 _FALLEN = 0.9  # of the peak
 
 
@@ -79,6 +81,38 @@ def timing(time: Array, stress: Array, axial: Array | None, broke: bool, out: Re
     if wander > _RATE_TOLERANCE:
         message = f"The loading rate strays {100 * wander:.0f} % from its mean (limit 10 %)."
         out.find("loading-rate", "D7012 9", message)
+
+
+def planned_rate(
+    loading: Loading | None, time: Array, stress: Array, axial: Array | None, out: Reduction
+) -> None:
+    """The arrays end at the peak."""
+    planned = loading and (loading.strain_rate or loading.stress_rate)
+    signal = axial if loading and loading.strain_rate else stress
+    if not planned or signal is None:
+        return
+    rise = np.maximum.accumulate(stress - stress[0]) / (stress[-1] - stress[0])
+    first, last = np.searchsorted(rise, _RATE_PARTS[[0, -1]])
+    part = (signal[last] - signal[first]) / (time[last] - time[first]) / planned
+    if abs(part - 1) > _RATE_TOLERANCE:
+        message = f"The loading rate is {100 * part:.0f} % of the plan's (limit 90 to 110)."
+        out.find("loading-rate", "D7012 9", message)
+
+
+def first_loading(stress: Array, out: Reduction) -> np.ndarray:
+    """False from each drop of the stress until it is back: those rows lie on another line."""
+    highest = np.maximum.accumulate(stress)
+    fall = highest - stress
+    dropped = fall > max(_DROP * stress[-1], 10 * noise(stress))
+    if dropped.any():
+        row = int(np.argmax(fall))
+        out.find(
+            "load-drop",
+            "D7012 9",
+            f"Before the peak the stress fell from {highest[row]:.1f} to {stress[row]:.1f} MPa. "
+            "The moduli leave out the way back.",
+        )
+    return np.asarray(~(np.isin(highest, highest[dropped]) & (fall > 0)))
 
 
 def _wander(time: Array, signal: Array, rows: np.ndarray) -> float:

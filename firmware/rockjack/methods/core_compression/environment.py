@@ -50,11 +50,13 @@ def _smooth(values: Array) -> Array:
     return np.asarray(values[: values.size // size * size].reshape(-1, size).mean(axis=1))
 
 
-def confinement(table: Table, cell: Array, errors: Errors, out: Reduction) -> Number:
+def confinement(
+    table: Table, cell: Array, plan: CorePlan, errors: Errors, out: Reduction
+) -> Number:
     """`table` and `cell` cover the loading. Gives the true over the read cell pressure."""
     logged = "confining" in table.channels
     gain = errors.gain({"confining": cell}) if logged else errors.assumed_gain("confining")
-    level = float(np.median(cell))
+    level = (plan.loading and plan.loading.confining_pressure) or float(np.median(cell))
     out.results["confining_pressure"] = result(
         float(cell[-1 - cell.size // 50 :].mean()) * gain, "MPa"
     )

@@ -5,7 +5,7 @@ from math import pi
 
 import numpy as np
 
-from rockjack.analysis import screening, uncertainty
+from rockjack.analysis import screening, sticking, uncertainty
 from rockjack.analysis.creep import Loaded
 from rockjack.analysis.cycles import find_cycles
 from rockjack.analysis.fits import Line, chosen_part, fit_between
@@ -19,6 +19,7 @@ from rockjack.results import Reduction
 from rockjack.table import Array, Table
 
 _CLAUSE = "D7012 10"
+_BEFORE_CRACKING = 0.75  # of the peak; above it, gauges on one core go their own ways
 _START, _MANY = 0.01, 25  # of the range of stress; readings
 _AROUND_HALF = (0.1, 0.2, 0.3)  # of the strength; the narrowest that has readings gives the tangent
 
@@ -65,7 +66,7 @@ def reduce(readings: Table, plan: CorePlan, errors: Errors, out: Reduction) -> L
     load_gain = errors.gain({"load": table.channels["load"]})
     force = float(table.channels["load"][-1]) * load_gain
     if cell is not None:
-        cell_gain = environment.confinement(table, cell[rows], errors, out)
+        cell_gain = environment.confinement(table, cell[rows], plan, errors, out)
         force -= (
             float(np.broadcast_to(back, cell.shape)[top])
             * cell_gain
@@ -78,6 +79,9 @@ def reduce(readings: Table, plan: CorePlan, errors: Errors, out: Reduction) -> L
     environment.temperature(table, plan, errors, out)
     if table.time is not None:
         checks.timing(table.time, stress[rows], axial.values[rows] if axial else None, broke, out)
+        checks.planned_rate(
+            plan.loading, table.time, stress[rows], axial.values[rows] if axial else None, out
+        )
     if axial is None:
         out.find("no-deformation", _CLAUSE, "No axial gauge was read, so there is no modulus.")
         return None
@@ -137,6 +141,13 @@ def _strain(
     strains = {name: values for name, values in strains.items() if np.isfinite(values[rows]).any()}
     if not strains:
         return None
+    if is_axial:
+        elastic = int(
+            np.argmax(load[rows] >= load[rows][0] + _BEFORE_CRACKING * np.ptp(load[rows]))
+        )
+        strains = sticking.free_gauges(
+            strains, load, slice(rows.start, rows.start + elastic + 1), out
+        )
     for name, values in strains.items():
         checks.resolution(name, values[rows], out)
     if is_axial and len(strains) == 1:
@@ -175,8 +186,9 @@ class _Elastic:
     ) -> None:
         self._stress, self._gain, self._out = stress, gain, out
         self._axial, self._lateral = axial, lateral
-        self._along = axial.values[rows]
-        self._across = None if lateral is None else lateral.values[rows]
+        first = checks.first_loading(stress, out)
+        self._along = np.where(first, axial.values[rows], np.nan)
+        self._across = None if lateral is None else np.where(first, lateral.values[rows], np.nan)
 
     def _beside(self, axial: Line) -> Line | None:
         return (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rockjack.analysis import holds, screening, uncertainty
+from rockjack.analysis import holds, screening, sticking, uncertainty
 from rockjack.analysis.creep import Loaded
 from rockjack.analysis.cycles import Span
 from rockjack.analysis.fits import chosen_part, fit_between
@@ -20,6 +20,8 @@ _CLAUSE = "D4729 9"
 _HOLD = 900.0  # s (8.7)
 _RELAXED = 0.03  # of a gauge's movement under the jack: less closure than this is none
 _RELAXED_LEAST = 0.0025  # mm
+_AS_HIGH = 0.98
+_AGREE = 0.25  # of the mean, between the stresses that the gauges give. It is our own figure.
 _AROUND = 0.05  # of the peak: the reach of the line through a crossing
 
 
@@ -54,6 +56,7 @@ def reduce(readings: Table, plan: FlatjackPlan, errors: Errors, out: Reduction) 
     if not gauges:
         out.find("no-deformation", _CLAUSE, "No gauge was read, so there is no stress or modulus.")
         return None
+    gauges = sticking.free_gauges(gauges, pressure, sticking.last_loading(spans), out)
     poisson = shared.poisson_of(plan.rock, errors, out, _CLAUSE)
     test = _Test(plan, errors, pressure, gauges, errors.gain({"pressure": pressure}), poisson)
     _stress(test, spans, out)
@@ -120,7 +123,8 @@ def _stress(test: _Test, spans: list[Span], out: Reduction) -> None:
         out.results[f"closure_{gauge.name}"] = result(closure, "mm")
         crossing = _crossing(test, gauge.name, spans)
         if crossing is None:
-            short.append(f"{gauge.name} by {-np.nanmax(values):.4f} mm")
+            highest = next(s for s in spans if s.peak >= _AS_HIGH * max(s.peak for s in spans))
+            short.append(f"{gauge.name} by {max(-np.nanmax(values[: highest.top + 1]), 0):.4f} mm")
         else:
             crossings[gauge] = crossing
     _staged_closure(test, out)
@@ -147,8 +151,11 @@ def _staged_closure(test: _Test, out: Reduction) -> None:
 
 
 def _crossing(test: _Test, name: str, spans: list[Span]) -> Number | None:
-    """The pressure at which a gauge first comes back to zero."""
-    for span in spans:
+    """The pressure at which a gauge comes back to zero, if the rock had not been there before.
+
+    On a reloading, permanent set brings the pins back too early.
+    """
+    for number, span in enumerate(spans):
         rows = slice(span.start, span.leave + 1)
         read = np.isfinite(test.gauges[name][rows])
         pressure, values = test.pressure[rows][read], test.gauges[name][rows][read]
@@ -156,6 +163,8 @@ def _crossing(test: _Test, name: str, spans: list[Span]) -> Number | None:
         if not back.size or back[0] == 0:
             continue
         before, after = pressure[back[0] - 1], pressure[back[0]]
+        if any(after < _AS_HIGH * earlier.peak for earlier in spans[:number]):
+            return None
         reach = _AROUND * span.peak
         low, high = min(before, after - reach), max(after, before + reach)
         line = fit_between(pressure, values, low, high)
@@ -186,6 +195,11 @@ def _skin_stress(test: _Test, crossings: dict[Gauge, Number], out: Reduction) ->
         shares.append(width / (slot + width))
     count = len(crossings)
     stress, share = sum(alone) / count, sum(shares) / count
+    low, high = min(map(nominal, alone)), max(map(nominal, alone))
+    if high - low > _AGREE * nominal(stress):
+        stress += within(0.0, (high - low) / 2, "spread of the gauges")
+        message = f"The gauges give stresses from {low:.2f} to {high:.2f} MPa. Check their zeros."
+        out.find("gauges-disagree", _CLAUSE, message)
     parallel = test.plan.rock.parallel_stress
     if parallel is None:
         message = (

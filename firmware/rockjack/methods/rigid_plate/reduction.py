@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rockjack.analysis import holds, screening, uncertainty
+from rockjack.analysis import holds, screening, sticking, uncertainty
 from rockjack.analysis.creep import Loaded
 from rockjack.analysis.cycles import Span
 from rockjack.analysis.fits import chosen_part, fit_between
@@ -58,7 +58,7 @@ def reduce(readings: Table, plan: PlatePlan, errors: Errors, out: Reduction) -> 
     test = _Test(
         plan, errors, load, gain, radius, shared.poisson_of(plan.rock, errors, out, _CLAUSE)
     )
-    faces, gauges = _faces(test, table, out)
+    faces, gauges = _faces(test, table, spans, out)
     checks.loading(spans, table.time, load, out)
     if not faces:
         out.find("no-deformation", _CLAUSE, "No plate gauge was read, so there is no modulus.")
@@ -103,10 +103,13 @@ def _load(table: Table, drive: str, plan: PlatePlan, errors: Errors) -> tuple[Ar
     return values * nominal(force), gain * force / nominal(force)
 
 
-def _faces(test: _Test, table: Table, out: Reduction) -> tuple[dict[int, _Point], dict[str, Array]]:
+def _faces(
+    test: _Test, table: Table, spans: list[Span], out: Reduction
+) -> tuple[dict[int, _Point], dict[str, Array]]:
     geometry = test.plan.geometry
     read = {n: v for n, v in table.channels.items() if Role("plate_N", ()).matches(n)}
-    gauges = screening.sound_gauges(read, test.load, out)
+    gauges = screening.sound_gauges(read, test.load, out, may_lift=True)
+    gauges = sticking.free_gauges(gauges, test.load, sticking.last_loading(spans), out)
     influence = equations.plate_influence(test.radius, test.poisson)
     share = 0.5 if geometry.plate_to_plate else 1.0  # such gauges see both faces give way
     faces = {}
