@@ -24,6 +24,7 @@ from rockjack.steps import (
 )
 
 _UNLOAD_RATE = 0.15  # MPa/s in the line; the slowest supported release valve can follow it
+_UNCONFINED = 1.0  # MPa; from here a cell is vented
 _OVERSHOOT_PART, _OVERSHOOT_LEAST = 0.05, 1.0  # above a plan's peak before it trips
 _MOST_STEPS = 10_000
 _MOST_ROUNDS = 12  # of typed readings in one hold
@@ -50,7 +51,7 @@ def compile_plan(plan: AnyPlan, rig: Rig) -> Program:
         _check_heater(steps, rig, manual)
     roles = {name: method.role(plan, name, rig.channels[name].kind) for name in channels}
     return Program(
-        steps=(*steps, *ramps_down("unload", peak, UNLOADED, _UNLOAD_RATE), Vent()),
+        steps=(*steps, *_unloading(steps, peak), Vent()),
         seating_steps=len(seating),
         unload_from=len(steps),
         feedback=schedule.feedback,
@@ -65,7 +66,7 @@ def compile_plan(plan: AnyPlan, rig: Rig) -> Program:
         frame=schedule.frame,
         typed=typed,
         zeros=schedule.zeros,
-        pairs=schedule.pairs,
+        pairs=tuple(p for p in schedule.pairs if p.first in channels and p.second in channels),
         cell_limit=_cell_limit(steps, rig, manual),
         heating=schedule.heating,
         creep=CreepRule(plan.creep.on_acceleration, plan.creep.daily_swing),
@@ -73,6 +74,18 @@ def compile_plan(plan: AnyPlan, rig: Rig) -> Program:
         on_disk_failure=plan.storage.on_failure,
         manual=manual,
     )
+
+
+def _unloading(steps: list[Step], peak: float) -> list[Step]:
+    """A confined core comes down as it went up: squeezed with no axial load, it can pinch off."""
+    last = next((step for step in reversed(steps) if isinstance(step, Confine)), None)
+    if last is None or last.target <= _UNCONFINED:
+        return [*ramps_down("unload", peak, UNLOADED, _UNLOAD_RATE)]
+    line = last.line * _UNCONFINED / last.target
+    return [
+        *ramps_down("unload", peak, max(last.line, UNLOADED), _UNLOAD_RATE),
+        Confine("release the confinement", _UNCONFINED, last.rate, line),
+    ]
 
 
 def _trip_level(peak: float, most: float) -> float:

@@ -24,6 +24,9 @@ def reached(level: Level, values: dict[str, float]) -> bool:
 def follow(
     before: Progress, condition: Condition, values: dict[str, float], dt: float
 ) -> tuple[Progress, bool]:
+    names = condition.channels if isinstance(condition, Level) else condition.tolerances
+    if any(name not in values for name in names):  # a silent channel is not a steady one
+        return before, False
     if isinstance(condition, Level):
         smooth = _smoothed(before.smooth, condition.channels, values, dt, _LEVEL_SMOOTHING)
         age = before.age + dt
@@ -45,8 +48,6 @@ def _smoothed(
     lag: float,
 ) -> dict[str, float]:
     part = dt / (lag + dt)
-    return before | {
-        name: before.get(name, values[name]) * (1 - part) + values[name] * part
-        for name in names
-        if name in values
+    return {
+        name: before.get(name, values[name]) * (1 - part) + values[name] * part for name in names
     }

@@ -5,13 +5,13 @@ from msgspec.structs import replace
 
 from rockjack.control import Controller
 from rockjack.heater import Heater
-from rockjack.recent import pushed
+from rockjack.recent import median, pushed
 from rockjack.rig import CELL, LINE
 from rockjack.safety.supervisor import Supervisor
 from rockjack.sequence import REGULATED, Mode, Recovery
 from rockjack.signals import Outputs, Readings
 from rockjack.state import State
-from rockjack.steps import Hold, Program
+from rockjack.steps import Confine, Hold, Program, Ramp
 
 CRASH_LOOP = 3  # restarts in a row, each cut off within SHORT_RUN
 SHORT_RUN = 60.0  # s
@@ -46,28 +46,39 @@ def refusal(saved: State, program: Program, readings: Readings, outage: Outage) 
         return f"The outage lasted {lasted} (limit {rule.longest_outage / 60:.0f} min)."
     if sequence.mode not in REGULATED or program.manual:
         return None
-    circuits = [(LINE, _pressure(program, readings), sequence.setpoint)]
-    if program.cell_limit is not None:
-        circuits.append((CELL, readings.values[CELL], sequence.cell))
-    for name, pressure, setpoint in circuits:
-        window = max(rule.window * setpoint, _WINDOW_LEAST)
-        if abs(pressure - setpoint) > window:
-            return f"{name} is {pressure:.2f} MPa, outside {setpoint:.2f} ± {window:.2f}."
+    for name, found, left in _circuits(saved, program, readings):
+        window = max(rule.window * left, _WINDOW_LEAST)
+        if abs(found - left) > window:
+            return f"{name} is {found:.2f} MPa, outside {left:.2f} ± {window:.2f}."
     return None
+
+
+def _circuits(saved: State, program: Program, readings: Readings) -> list[tuple[str, float, float]]:
+    """Each with its pressure now, and where it was left. A slow plant trails a ramp's setpoint."""
+    sequence = saved.sequence
+    moving = isinstance(program.steps[sequence.index], Ramp | Confine)
+    line = median(saved.recent) if moving else sequence.setpoint
+    circuits = [(LINE, _pressure(program, readings), line)]
+    if program.cell_limit is not None:
+        cell = median(saved.cells) if moving else sequence.cell
+        circuits.append((CELL, readings.values[CELL], cell))
+    return circuits
 
 
 def held(saved: State, program: Program, readings: Readings) -> bool:
     """Whether the rock was under its load, and at its temperature, all through the outage."""
-    sequence, values = saved.sequence, readings.values
-    pairs = [(_pressure(program, readings), sequence.setpoint)]
-    if program.cell_limit is not None:
-        pairs.append((values[CELL], sequence.cell))
-    warm = True
-    if program.heating and sequence.temperature is not None:
-        warm = abs(values[program.heating.channel] - sequence.temperature) <= _STILL_WARM
+    temperature, warm = saved.sequence.temperature, True
+    if program.heating and temperature is not None:
+        warm = abs(readings.values[program.heating.channel] - temperature) <= _STILL_WARM
     return warm and all(
-        abs(found - wanted) <= max(_HELD * wanted, _HELD_LEAST) for found, wanted in pairs
+        abs(found - left) <= max(_HELD * left, _HELD_LEAST)
+        for _, found, left in _circuits(saved, program, readings)
     )
+
+
+def was_venting(saved: State) -> bool:
+    trip = saved.supervisor.trip
+    return trip.venting if trip else saved.sequence.venting
 
 
 def resumed(saved: State, program: Program, readings: Readings, credit: float, now: float) -> State:

@@ -79,6 +79,7 @@ class Sequence(Struct):
     prompt: str | None = None  # what the operator should do now
     rising: bool = True  # the direction of this ramp
     drained: float = 0.0  # s for which the line has been below UNLOADED
+    draining: float = 0.0  # s for which the release stays open, whatever the transducer says
     jog: int = 0
     lagging: bool = False  # this ramp has had to wait for the plant
     failed: bool = False
@@ -87,6 +88,10 @@ class Sequence(Struct):
     @property
     def step(self) -> Step | None:
         return self.program.steps[self.index] if self.program else None
+
+    @property
+    def venting(self) -> bool:
+        return self.mode is Mode.VENTING or (self.mode is Mode.IDLE and self.draining > 0)
 
 
 class Sensed(Struct, frozen=True):

@@ -6,6 +6,7 @@ from rockjack.signals import Command, Event, EventKind, Outcome, Verb
 from rockjack.steps import Confine, Hold, Ramp, Read
 
 JOG_LEASE = 0.4  # s
+DRAIN_ON = 300.0  # s; a transducer that has come off reads zero, and must not end a vent
 
 _EMPTY = 0.05  # MPa
 _DRAIN_TIME = 20.0  # s below UNLOADED: enough, should a zero offset keep the reading above _EMPTY
@@ -32,6 +33,7 @@ TRANSITIONS = {
     (Mode.TRIPPED, Verb.RESET): Mode.IDLE,
 }
 
+_RECOVERING = "The test is still coming back from an outage. Wait, or stop."
 _ENDINGS = {
     Outcome.COMPLETED: "is complete",
     Outcome.STOPPED: "was stopped",
@@ -48,6 +50,8 @@ def refusal(state: Sequence, command: Command) -> str | None:
         return f"Cannot {command.verb} while {state.mode}. The box accepts: {allowed}."
     if command.verb is Verb.NEXT:
         return _unskippable(state, command.step)
+    if command.verb is Verb.READING and state.recovery:
+        return _RECOVERING
     if command.verb is Verb.READING and state.program and command.text not in state.program.typed:
         gauges = ", ".join(state.program.typed) or "none"
         return f"That is not a portable gauge of this test, which has: {gauges}."
@@ -60,9 +64,11 @@ def _unskippable(state: Sequence, meant: int | None) -> str | None:
     if meant not in (None, state.index + 1):
         return f"The test is in step {state.index + 1}, not {meant}. Nothing was skipped."
     if state.recovery:
-        return "The test is still coming back from an outage. Wait, or stop."
+        return _RECOVERING
     if isinstance(step, Hold) and state.elapsed < step.protected:
         return f"This hold may not be cut below {step.protected / 60:.0f} min. Wait, or stop."
+    if isinstance(step, Confine) and not state.program.manual:
+        return "The steps that follow count on this confining pressure. Wait, or stop."
     if isinstance(step, Read) and state.index < state.program.seating_steps:
         return "These readings are the zero of the test, so they cannot be skipped."
     return None
@@ -79,6 +85,8 @@ def obey(state: Sequence, command: Command, sensed: Sensed, events: list[Event])
     before, state.mode = state.mode, TRANSITIONS[state.mode, command.verb]
     if command.verb is not Verb.JOG or before is not Mode.JOGGING:
         events.append(Event(EventKind.COMMAND, f"Command: {command.verb}.", command.verb))
+    if command.verb is not Verb.RESET:
+        state.draining = DRAIN_ON if command.verb is Verb.VENT else 0.0
     match command.verb:
         case Verb.START:
             assert command.program is not None
@@ -126,7 +134,7 @@ def coast(
     state: Sequence, dt: float, highest: float | None, venting: bool, events: list[Event]
 ) -> None:
     """Let time pass in the modes with no setpoint. `highest` is the pressure left, if known."""
-    state.elapsed += dt
+    state.elapsed, state.draining = state.elapsed + dt, max(state.draining - dt, 0.0)
     state.drained = state.drained + dt if highest is not None and highest < UNLOADED else 0.0
     empty = highest is not None and (highest < _EMPTY or state.drained > _DRAIN_TIME)
     if state.mode is Mode.JOGGING:

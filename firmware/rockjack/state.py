@@ -9,7 +9,7 @@ from rockjack.creep_watch import CreepWatch
 from rockjack.heater import Heater
 from rockjack.recent import Recent
 from rockjack.safety.supervisor import Supervisor
-from rockjack.safety.trips import Alarm
+from rockjack.safety.trips import Alarm, Cause
 from rockjack.sequence import Sequence
 from rockjack.signals import Outputs
 
@@ -36,6 +36,7 @@ class State(Struct):
     ramp_from: dict[str, float] = field(default_factory=dict)  # the readings as this step began
     creep: CreepWatch | None = None
     warning: Alarm | None = None  # an alarm that does not end the test
+    warned: tuple[Cause, ...] = ()  # in this step
 
     def copied(self) -> "State":
         twin = copy(self)

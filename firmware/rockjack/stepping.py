@@ -5,7 +5,7 @@ from math import copysign, exp
 from rockjack import conditions
 from rockjack.conditions import Progress
 from rockjack.control import band
-from rockjack.sequence import RECOVERY_RATE, Mode, Pacing, Recovery, Sensed, Sequence
+from rockjack.sequence import RECOVERY_RATE, UNLOADED, Mode, Pacing, Recovery, Sensed, Sequence
 from rockjack.signals import Event, EventKind
 from rockjack.steps import (
     Branch,
@@ -22,6 +22,7 @@ from rockjack.steps import (
 )
 
 _MAX_LAG, _LAG_TIME = 0.5, 0.3  # MPa plus s of ramp: the setpoint waits for a plant further behind
+_BOTTOMED = 60.0  # s below UNLOADED in which the slowest supported valve empties the line
 _BY_HAND, _BY_HAND_LEAST = 0.02, 0.1  # how near a hand pump must come: a part; MPa
 _HEAT_EASING, _HEAT_SLOWEST = 240.0, 0.2 / 60  # s and degrees/s: a slow end avoids overshoot
 _REHEATING = 1.5 / 60  # degrees/s
@@ -45,13 +46,20 @@ def advance(state: Sequence, dt: float, sensed: Sensed, events: list[Event]) -> 
     elif isinstance(step, Ramp | Confine) and state.program.manual:
         done = _by_hand(state, step, dt, sensed)
     elif isinstance(step, Ramp):
-        done = _ramp(state, step, dt, sensed, events) and sensed.settled
+        done = _ramp(state, step, dt, sensed, events) and _arrived(state, dt, sensed)
     elif isinstance(step, Confine):
-        done = _confine(state, step, dt, sensed) and sensed.settled
+        done = _confine(state, step, dt, sensed) and _arrived(state, dt, sensed)
     elif isinstance(step, Heat):
         done = _heat(state, step, dt, sensed)
     if done:
         enter(state, state.index + 1, sensed, events)
+
+
+def _arrived(state: Sequence, dt: float, sensed: Sensed) -> bool:
+    """A transducer with a zero offset never reads a target near zero, however empty the line."""
+    bottomed = state.setpoint < sensed.pressure < UNLOADED
+    state.drained = state.drained + dt if bottomed else 0.0
+    return sensed.settled or state.drained >= _BOTTOMED
 
 
 def _recover(state: Sequence, goal: Recovery, dt: float, sensed: Sensed) -> None:
@@ -73,7 +81,7 @@ def enter(state: Sequence, index: int, sensed: Sensed, events: list[Event]) -> N
     step, state.recovery = program.steps[index], None
     state.index, state.elapsed, state.drained, state.lagging = index, 0.0, 0.0, False
     state.pacing, state.progress, state.prompt, state.rate = None, Progress(), None, 0.0
-    events.append(Event(EventKind.STEP, f"Step {index + 1}: {step.label}."))
+    events.append(Event(EventKind.STEP, f"Step {index + 1}: {step.label.rstrip('.')}."))
     match step:
         case Vent():
             state.mode, state.setpoint, state.cell, state.temperature = Mode.VENTING, 0.0, 0.0, None
@@ -102,14 +110,19 @@ def _first_to_run(state: Sequence, program: Program, index: int, sensed: Sensed)
         if isinstance(step, Branch):
             taken = conditions.reached(step.when, sensed.zeroed(state.typed))
             index = program.steps.index(Landing(step.label), index) if taken else index + 1
-        elif isinstance(step, Landing) or (
-            isinstance(step, Ramp)
-            and (step.waypoint or index >= program.unload_from)
-            and (step.target >= sensed.pressure or (step.waypoint and program.manual))
-        ):
+        elif _needless(program, index, sensed):
             index += 1
         else:
             return index
+
+
+def _needless(program: Program, index: int, sensed: Sensed) -> bool:
+    step, unloading = program.steps[index], index >= program.unload_from
+    if isinstance(step, Ramp) and (step.waypoint or unloading):
+        return step.target >= sensed.pressure or (step.waypoint and program.manual)
+    if isinstance(step, Confine) and unloading:
+        return step.target >= sensed.cell
+    return isinstance(step, Landing)
 
 
 def _ask(state: Sequence, prompt: str, events: list[Event]) -> None:

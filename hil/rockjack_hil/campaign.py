@@ -186,7 +186,8 @@ def _audit(box: CutBox, path: Path, kept: list[list[tuple[float, ...]]]) -> list
         "the record has no result": not finished,
         f"it neither completed nor locked with a reason: {trip}": outcome != "completed"
         and not locked,
-        "an output is on": box.loop.state.outputs.pump or box.loop.state.outputs.release,
+        "an output is on": box.loop.state.outputs.pump
+        or (box.loop.state.outputs.release and not (trip and trip.venting)),
     }
     return [problem for problem, found in wrong.items() if found]
 

@@ -1,7 +1,6 @@
 """Reduces a record. Run as a module, it stores the result in a record that has ended."""
 
 import os
-import sqlite3
 import sys
 import traceback
 from collections.abc import Mapping
@@ -140,5 +139,5 @@ if __name__ == "__main__":
     for argument in sys.argv[1:]:
         try:
             finish_or_salvage(Path(argument))
-        except (InputError, sqlite3.Error) as problem:
+        except Exception as problem:  # noqa: BLE001  One bad record must not hold up the rest.
             print(f"rockjack: {argument} has no result: {problem}", file=sys.stderr)

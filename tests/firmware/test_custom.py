@@ -137,3 +137,12 @@ def test_accelerating_creep_raises_an_alarm_and_the_plan_s_action(box, action, m
     result = box.finish()
     assert (result.outcome, "accelerating-creep" in codes(result)) == (outcome, True)
     assert sum(event.kind == "alarm" for event in box.events) == 1
+
+
+def test_the_action_on_creep_waits_out_a_pause(box):
+    box.start(creep_test("3 h", {"tertiary_after": "30 min"}, on_acceleration="next"))
+    box.run_to_step("creep")
+    box.command("pause")
+    box.run_until(lambda: box.state.warning)
+    box.command("resume")
+    box.run_until(lambda: box.label != "creep", 5)

@@ -48,7 +48,7 @@ def test_the_stop_button_vents_at_once_from_a_quiet_hold(box):
     assert "still pressed" in box.command("reset")
     box.mock.press_stop(False)
     assert box.command("reset") is None
-    assert (box.mode, box.trip, box.outputs) == ("idle", None, LOCKED)
+    assert (box.mode, box.trip, box.outputs) == ("idle", None, VENTED)
 
 
 def test_overpressure_stops_the_pump_in_one_tick_and_then_vents(box):

@@ -79,7 +79,7 @@ def test_vent_opens_the_release_in_the_same_tick(box, before):
     assert (box.clock.now(), box.outputs) == (asked, Outputs(release=True))
     assert box.finish().outcome == "stopped"
     assert box.pressure < 0.1
-    assert box.outputs == Outputs()
+    box.run_until(lambda: box.outputs == Outputs(), 300)
 
 
 def test_a_core_that_is_stopped_has_no_strength(box):

@@ -203,12 +203,22 @@ def test_an_overpressure_in_the_cell_vents_both_circuits(box):
     assert "confining is 6." in box.trip.message
 
 
-def test_stop_takes_the_load_off_before_the_confinement(box):
+def test_stop_takes_the_load_off_first_and_then_comes_down_hydrostatically(box):
     box.start(plans.core({"strength": "20 MPa"}, confining_pressure="20 MPa"))
     box.run_to(15)
     box.command("stop")
+    least = 0.0  # of the axial stress less the confining pressure
+    while box.mode == "stopping":
+        box.tick()
+        least = min(least, box.plant.truth("load") / CORE_AREA - box.plant.cell.pressure)
+    assert (least > -1, box.plant.cell.pressure < 1.1) == (True, True)
     assert box.finish().outcome == "stopped"
     assert not box.plant.fixture.rock.failed
+
+
+def test_confining_cannot_be_skipped(box):
+    box.start(plans.core(confining_pressure="20 MPa"))
+    assert "count on this confining pressure" in box.command("next")
 
 
 @pytest.mark.parametrize(

@@ -249,3 +249,70 @@ def test_a_failing_disk_is_handled_by_the_plan_s_policy_and_loses_nothing(tmp_pa
     assert sqlite3.connect(folder.records(tmp_path)[0]).execute(
         "PRAGMA integrity_check"
     ).fetchone() == ("ok",)
+
+
+def test_a_vent_that_a_restart_broke_off_goes_on(tmp_path):
+    box = holding(tmp_path)
+    box.mock.press_stop()
+    box.run(0.5, flush_every=0.1)
+    box.mock.press_stop(False)
+    box.cut(3)
+    box.boot()
+    state = box.loop.state
+    assert (state.supervisor.trip.alarm.cause, state.outputs.release) == ("not-resumed", True)
+
+
+def test_a_test_that_ends_as_it_resumes_keeps_its_results(tmp_path):
+    box = holding(tmp_path, leak=5)
+    box.loop.submit(Order(Command(Verb.VENT), lambda _: None))
+    box.run(2, flush_every=0.1)
+    box.cut(20_000)
+    box.boot()
+    result, _, samples = finished(box)
+    assert (samples[-1].boot, samples[-1].phase) == (2, "vent")
+    assert result.results["modulus_calc"].value == pytest.approx(5, rel=0.01)
+
+
+def test_a_plant_that_trails_its_ramp_may_resume(tmp_path):
+    plan = plans.custom('{ramp = "20 MPa", rate = "0.6 MPa/s"}', {"pump_rate": "0.3 MPa/s"})
+    box = CutBox(make_job(plan + ALLOWED), tmp_path)
+    box.station.start_now(box.job)
+    box.run(25)
+    box.cut(3)
+    box.boot()
+    assert box.loop.state.sequence.mode == "running"
+
+
+def test_a_sensor_that_wakes_late_does_not_end_the_test(tmp_path):
+    box = holding(tmp_path)
+    box.cut(60)
+    box.mock.forced["near"] = Fault.NO_ANSWER
+    awake, read = box.clock.now() + 10, box.mock.read
+
+    def waking(quiet):
+        if box.clock.now() > awake:
+            box.mock.forced.clear()
+        return read(quiet)
+
+    box.mock.read = waking
+    box.boot()
+    assert box.loop.state.sequence.mode == "running"
+
+
+def test_typed_readings_wait_until_the_pressure_is_back(tmp_path):
+    plan = plans.custom(
+        '{ramp = "20 MPa", rate = "1 MPa/s"}, {hold = "10 min", mark_every = "2 min"}',
+        geometry={"gauges": ["A"]},
+        operation={"portable_gauges": ["A"]},
+    )
+    box = CutBox(make_job(plan + ALLOWED), tmp_path)
+    box.station.start_now(box.job)
+    while not (box.loop.state.sequence.setpoint == 20 and box.loop.state.sequence.prompt):
+        box.run(0.02)
+    box.scribe.flush()
+    box.cut(2400)
+    box.boot()
+    assert box.mock.plant.line.pressure < 19
+    box.run(100)
+    assert box.loop.state.sequence.prompt is None
+    assert box.mock.plant.line.pressure == pytest.approx(20, abs=0.1)

@@ -98,3 +98,20 @@ def test_a_box_that_boots_to_a_damaged_record_locks_and_salvages_it(tmp_path):
     with open_record(folder.salvaged_path(path)) as record:
         assert "modulus_calc" in record.meta["result"]
     assert folder.without_result(tmp_path) == []
+
+
+@pytest.mark.parametrize(
+    "text", [b"nearlength", b"CREATE TABLE boots", b"simulated", b"methodborehole", b"stages[]"]
+)
+@pytest.mark.parametrize("bit", [0x01, 0x80])
+def test_a_flipped_bit_in_an_old_record_does_not_stop_the_boot(whole, tmp_path, text, bit):
+    data = bytearray(whole.read_bytes())
+    data[data.index(text) + 5] ^= bit
+    (tmp_path / whole.name).write_bytes(data)
+    box = Box(tmp_path)
+    box.reduce = lambda paths: None
+    box.station.boot()
+    if box.trip:
+        assert "not a readable record" in box.trip.message
+        box.command("reset")
+    assert box.start(plans.short_jack()) is None

@@ -1,5 +1,7 @@
 """Checks on a single sample: overpressure, lost sensors, travel and alignment."""
 
+from msgspec import Struct
+
 from rockjack.kinds import amount
 from rockjack.rig import CELL, LINE, OVERPRESSURE, Channel, Rig
 from rockjack.safety.trips import Alarm, Cause
@@ -8,17 +10,21 @@ from rockjack.steps import Program
 
 _SHOULD_MOVE = 2.0  # MPa
 _END_OF_TRAVEL = 0.02  # of a sensor's range
+_FRICTION, _DISAGREEMENT = 1.5, 2.0  # the most that a load may exceed its line: times; plus MPa
 
 
-def overpressure(rig: Rig, program: Program | None, readings: Readings) -> Alarm | None:
-    alarm = _above(
-        LINE, program.overpressure if program else OVERPRESSURE * rig.max_pressure, readings
-    )
+class Ceilings(Struct, frozen=True):
+    """The pressures that trip. None leaves it to the rig's limit."""
+
+    line: float | None = None
+    cell: float | None = None
+
+
+def overpressure(rig: Rig, ceilings: Ceilings, readings: Readings) -> Alarm | None:
+    alarm = _above(LINE, ceilings.line or OVERPRESSURE * rig.max_pressure, readings)
     if alarm or rig.max_confining is None:
         return alarm
-    return _above(
-        CELL, (program and program.cell_limit) or OVERPRESSURE * rig.max_confining, readings
-    )
+    return _above(CELL, ceilings.cell or OVERPRESSURE * rig.max_confining, readings)
 
 
 def _above(name: str, limit: float, readings: Readings) -> Alarm | None:
@@ -47,6 +53,18 @@ def lost_sensor(program: Program | None, readings: Readings) -> Alarm | None:
             seen = f"{name} {readings.faults[name]}."
             return Alarm(Cause.SENSOR_LOST, seen, "Check its cable and its supply.")
     return None
+
+
+def blind_line(program: Program, values: dict[str, float]) -> Alarm | None:
+    """Under a load cell's control, nothing else would miss a line transducer that has come off."""
+    implied = values.get(program.feedback, 0.0) * program.line_per_feedback
+    if LINE not in values or implied <= _FRICTION * values[LINE] + _DISAGREEMENT:
+        return None
+    return Alarm(
+        Cause.SENSOR_LOST,
+        f"{LINE} is {values[LINE]:z.2f} MPa, but {program.feedback} takes {implied:.2f} MPa.",
+        "Check both sensors, and hydraulics.ram_area.",
+    )
 
 
 def overtravel(rig: Rig, program: Program, values: dict[str, float]) -> Alarm | None:

@@ -9,7 +9,7 @@ from rockjack.control import Demand
 from rockjack.recent import Recent
 from rockjack.rig import CELL, LINE, Rig
 from rockjack.safety import circuit, heat, limits, rock
-from rockjack.safety.trips import SAMPLES_TO_TRIP, VENTS, Alarm, Cause, Trip
+from rockjack.safety.trips import SAMPLES_TO_TRIP, Alarm, Cause, Trip
 from rockjack.sequence import REGULATED, Mode, Sequence, cell_demand
 from rockjack.signals import Outputs, Readings
 from rockjack.steps import Program, Ramp
@@ -29,6 +29,7 @@ class Supervisor(Struct):
     trip: Trip | None = None
     strikes: dict[Cause, float] = field(default_factory=dict)  # replaced, never changed
     doubt: bool = False  # this sample was bad
+    ceilings: limits.Ceilings = limits.Ceilings()  # a plan's, which stand on after it has tripped
     line: circuit.CircuitWatch = field(default_factory=circuit.CircuitWatch)
     cell: circuit.CircuitWatch | None = None
     ground: rock.RockWatch = field(default_factory=rock.RockWatch)
@@ -67,10 +68,16 @@ def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
     mode, readings = now.sequence.mode, now.readings
     test = now.sequence.program if mode in REGULATED else None
     alarms = [_STOP] if readings.stop_pressed else []
-    suspects = [limits.overpressure(rig, test, readings)]
+    if not state.trip:
+        state.ceilings = (
+            limits.Ceilings(test.overpressure, test.cell_limit) if test else limits.Ceilings()
+        )
+    suspects = [limits.overpressure(rig, state.ceilings, readings)]
     if mode not in (Mode.IDLE, Mode.TRIPPED):
         if readings.faults:
             suspects.append(limits.lost_sensor(test, readings))
+        if test and test.feedback != LINE:
+            suspects.append(limits.blind_line(test, readings.values))
         alarms += filter(None, _watch(state, rig, test, now))
     if test and test.heating:
         suspects.append(heat.overheated(test.heating, readings.values))
@@ -82,13 +89,13 @@ def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
     state.doubt = bool(seen) or (test is not None and state.ground.suspicious)
     if seen or state.strikes:
         alarms += _confirmed(state, seen)
-    return min(alarms, key=lambda alarm: alarm.cause not in VENTS) if alarms else None
+    return min(alarms, key=lambda alarm: not alarm.vents) if alarms else None
 
 
 def latch(state: Supervisor, alarm: Alarm, venting: bool) -> bool:
     """Keep the first cause; a later alarm can only turn a lock into a vent. True if it changed."""
     before = state.trip
-    venting = venting or alarm.cause in VENTS
+    venting = venting or alarm.vents
     if before is None:
         state.trip = Trip(alarm, venting)
     elif venting and not before.venting:
@@ -97,9 +104,10 @@ def latch(state: Supervisor, alarm: Alarm, venting: bool) -> bool:
 
 
 def overrule(
-    state: Supervisor, rig: Rig, mode: Mode, wanted: Wanted, line: float | None
+    state: Supervisor, rig: Rig, sequence: Sequence, wanted: Wanted, line: float | None
 ) -> Outputs:
-    if state.trip or mode is Mode.VENTING:
+    mode = sequence.mode
+    if state.trip or sequence.venting:
         venting = state.trip.venting if state.trip else True
         return Outputs(release=venting, cell_release=venting and rig.max_confining is not None)
     at_limit = mode is Mode.JOGGING and (line is None or line >= rig.max_pressure)

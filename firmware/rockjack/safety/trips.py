@@ -31,7 +31,7 @@ class Cause(StrEnum):
 
 
 # The rest lock: pump off, valves shut.
-VENTS = frozenset(
+_VENTS = frozenset(
     {
         Cause.STOP_BUTTON,
         Cause.OVERPRESSURE,
@@ -49,6 +49,11 @@ class Alarm(Struct, frozen=True):
     cause: Cause
     seen: str
     mend: str
+    was_venting: bool = False  # a vent that a restart broke off
+
+    @property
+    def vents(self) -> bool:
+        return self.was_venting or self.cause in _VENTS
 
     @property
     def message(self) -> str:

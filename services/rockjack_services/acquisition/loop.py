@@ -6,7 +6,7 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from rockjack import heart, selftest, sequencer
+from rockjack import driving, heart, selftest, sequencer
 from rockjack.control import TICK
 from rockjack.heart import Tick
 from rockjack.rig import Rig
@@ -82,7 +82,7 @@ class Loop:
         self._rig, self._hardware, self._keeper, self._announce = rig, hardware, keeper, announce
         self._orders: deque[Order] = deque()
         self._recorder: Recorder | None = None
-        self._pace = heart.MOVING
+        self._pace = driving.MOVING
         self._epoch = hardware.clock.now()
         self._slot = 0  # the deadline of the next tick, in ticks from the epoch
         self._alarm: Alarm | None = None
@@ -105,6 +105,7 @@ class Loop:
     def adopt(self, recorder: Recorder, state: State, event: Event) -> None:
         """Go on with a test that was cut off."""
         self.state, self._recorder, self._news = state, recorder, [event]
+        recorder.follow(state.sequence)
         self._keeper.keep(recorder)
 
     def survey(
@@ -133,7 +134,7 @@ class Loop:
         hardware, was_testing = self._hardware, self.testing
         order, checks = self._next_order()
         now = hardware.clock.now()
-        counts = hardware.sensors.read(quiet=self._pace == heart.QUIET and order is None)
+        counts = hardware.sensors.read(quiet=self._pace == driving.QUIET and order is None)
         readings = calibrate(self._rig, counts, hardware.switches.stop_pressed())
         outside = self._alarm or (self._keeper.alarm() if was_testing else None)
         result = heart.tick(

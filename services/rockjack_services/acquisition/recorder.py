@@ -14,7 +14,7 @@ from rockjack.calibration import AS_READ
 from rockjack.kinds import INTERNAL_UNIT, Kind
 from rockjack.safety.limits import needed
 from rockjack.selftest import Check
-from rockjack.sequence import REGULATED, Phase, phase
+from rockjack.sequence import REGULATED, Phase, Sequence, phase
 from rockjack.signals import Counts, Event, EventKind, Fault, Outcome, Outputs, Readings
 from rockjack.state import State
 from rockjack_services.protocol import Job
@@ -101,6 +101,12 @@ class Recorder:
     def passed(self, checks: list[Check]) -> None:
         self._notes = {"selftest": _json(checks)}
 
+    def follow(self, sequence: Sequence) -> None:
+        if sequence.program:  # the tick that ends a test keeps the labels of the one before
+            regulated = sequence.mode in REGULATED
+            setpoint = sequence.setpoint * sequence.program.setpoint_per_line if regulated else None
+            self._labels = (sequence.index + 1, phase(sequence).value, setpoint)
+
     def add(
         self, now: float, state: State, counts: Counts, readings: Readings, events: list[Event]
     ) -> None:
@@ -117,10 +123,7 @@ class Recorder:
             self._pool.append((time, _bits(outputs), raws))
             return
         self._average()
-        if sequence.program:  # the tick that ends a test keeps the labels of the one before
-            regulated = sequence.mode in REGULATED
-            setpoint = sequence.setpoint * sequence.program.setpoint_per_line if regulated else None
-            self._labels = (sequence.index + 1, phase(sequence).value, setpoint)
+        self.follow(sequence)
         self._seq += 1
         if events and any(event.kind is EventKind.ROUND for event in events):
             raws += [sequence.typed[name] for name in self.job.program.typed]

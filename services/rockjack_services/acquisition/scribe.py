@@ -6,6 +6,7 @@ import sqlite3
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -89,7 +90,12 @@ class Scribe:
         while not self._closing:
             self._wake.wait(_PERIOD)
             self._wake.clear()
-            self.flush()
+            try:
+                self.flush()
+            except Exception as error:  # noqa: BLE001  The readings still to come need this thread.
+                if repr(error) != self._error:
+                    traceback.print_exc()
+                self._error = repr(error)
 
     def flush(self) -> None:
         sound = True

@@ -10,7 +10,8 @@ import msgspec
 from rockjack import resume, selftest
 from rockjack.errors import InputError
 from rockjack.safety.trips import Alarm, Cause
-from rockjack.signals import Command, Event, EventKind, Verb
+from rockjack.selftest import Check
+from rockjack.signals import Command, Event, EventKind, Readings, Verb
 from rockjack.state import State
 from rockjack_services.acquisition import arming
 from rockjack_services.acquisition.loop import Answer, Hardware, Loop, Order, Premises
@@ -24,6 +25,7 @@ from rockjack_services.store.reader import Record, open_record
 from rockjack_services.store.writer import Batch, RecordWriter
 from rockjack_services.timestamps import iso
 
+_WAKING = 20.0  # s
 _MEND = "Vent or reset, as the site allows. The record has been closed."
 
 
@@ -119,25 +121,39 @@ class Station:
             self.armed = armed.job.name or armed.job.method
         elif armed:
             self.arm(None)  # first, so that no loop of boots can start it twice
+            self.check_rig(armed.job)
+            self._survey(armed.job, mount=True, patient=True)
             self.start_now(armed.job)
+
+    def _survey(self, job: Job, mount: bool, patient: bool) -> tuple[list[Check], Readings]:
+        """A self-test just after boot, when a gauge or its adapter may still be waking."""
+        deadline = self.clock.now() + (_WAKING if patient else 0.0)
+        while True:
+            checks, readings = self.loop.survey(job, self.premises(), mount, resuming=True)
+            silent = any(c.code == "sensor-fault" and c.verdict == selftest.FAIL for c in checks)
+            if not silent or self.clock.now() >= deadline:
+                return checks, readings
+            self.clock.sleep(1.0)
+            mount = False
 
     def _take_up(self, path: Path, mounted: bool) -> bool:
         """True if the test goes on. If it was cut off and cannot, the box locks and says why."""
+        venting = False
         try:
             with open_record(path) as record:
                 if "outcome" in record.meta:
                     return False
                 cut = _cut(record)
+            venting = resume.was_venting(cut.state)
             reason = self._resume(path, cut, mounted)
         except InputError as error:
             reason = str(error)
-        except (sqlite3.Error, msgspec.DecodeError, KeyError) as error:
+        except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
             reason = f"Its record cannot be taken up: {error}."
         if reason is None:
             return True
-        alarm = Alarm(
-            Cause.NOT_RESUMED, f"Test {path.stem} was cut off, and did not resume. {reason}", _MEND
-        )
+        seen = f"Test {path.stem} was cut off, and did not resume. {reason}"
+        alarm = Alarm(Cause.NOT_RESUMED, seen, _MEND, venting)
         self.loop.sound(alarm)
         folder.leave_note(path, alarm.seen)
         return False
@@ -145,7 +161,8 @@ class Station:
     def _resume(self, path: Path, cut: _Cut, mounted: bool) -> str | None:
         job, (seq, time) = cut.job, cut.last
         self.check_rig(job)
-        checks, readings = self.loop.survey(job, self.premises(), mount=not mounted, resuming=True)
+        patient = job.program.resume.allowed and not cut.state.supervisor.trip
+        checks, readings = self._survey(job, not mounted, patient)
         if failure := selftest.first_failure(checks):
             return failure
         outage = resume.Outage(self.timebase.since(cut.boots[-1], time), cut.short_runs)

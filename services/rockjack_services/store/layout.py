@@ -10,6 +10,7 @@ from rockjack.kinds import Kind
 VERSION = 1
 APPLICATION_ID = 0x524B4A4B  # "RKJK"
 PAGE_SIZE = 4096
+ESSENTIAL = ("test", "name", "method", "plan", "simulated", "stages")  # keys of meta
 SUFFIX = ".rockjack"
 SQLITE_MARK = b"SQLite format 3\x00"
 

@@ -39,17 +39,22 @@ class Record:
                 f"this record has format {version}, and this rockjack reads up to "
                 f"{layout.VERSION}. Upgrade rockjack."
             )
-        self.meta: dict[str, str] = dict(
-            db.execute("SELECT * FROM meta UNION ALL SELECT * FROM later")
+        meta = dict(db.execute("SELECT * FROM meta UNION ALL SELECT * FROM later"))
+        channels = db.execute(
+            "SELECT name, kind, calibration, zero, accuracy, resolution, serial "
+            "FROM channels ORDER BY position"
         )
-        self.channels = [
-            StoredChannel(name, Kind(kind), msgspec.json.decode(text, type=Calibration), *rest)
-            for name, kind, text, *rest in db.execute(
-                "SELECT name, kind, calibration, zero, accuracy, resolution, serial "
-                "FROM channels ORDER BY position"
-            )
-        ]
-        self.boots = [Boot(*row) for row in db.execute("SELECT * FROM boots ORDER BY boot")]
+        try:  # SQLite keeps no checksums, so a flipped bit arrives here
+            self.meta = msgspec.convert(meta, dict[str, str])
+            self.channels = [
+                StoredChannel(name, Kind(kind), msgspec.json.decode(text, type=Calibration), *rest)
+                for name, kind, text, *rest in channels
+            ]
+            self.boots = [Boot(*row) for row in db.execute("SELECT * FROM boots ORDER BY boot")]
+        except (ValueError, TypeError) as error:
+            raise sqlite3.DataError(str(error)) from None
+        if not self.boots or any(key not in meta for key in layout.ESSENTIAL):
+            raise sqlite3.DataError("a part of its description is missing")
 
     def is_sound(self) -> bool:
         return bool(self.db.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok")
@@ -104,7 +109,7 @@ def open_record(path: Path) -> Iterator[Record]:
             with about(path):
                 record = Record(db)
             yield record
-    except (sqlite3.Error, msgspec.DecodeError) as error:
+    except (sqlite3.Error, msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InputError(
             f"{path}: not a readable record ({error}). If it was copied during a test, copy it "
             "again together with its -wal file. If it is damaged, try `rockjack salvage`."

@@ -15,6 +15,7 @@ import msgspec
 
 from rockjack.calibration import Calibration
 from rockjack.errors import InputError
+from rockjack.kinds import Kind
 from rockjack_services.store import layout
 from rockjack_services.store.layout import PAGE_SIZE, Row
 from rockjack_services.store.writer import Batch, RecordWriter
@@ -29,7 +30,6 @@ _SHAPES: dict[str, tuple[Any, ...]] = {
     "channels": (int, str, str, str, str, _NUMBER, _OPTIONAL, _NUMBER, str),
 }
 _SAMPLE = (int, int, _NUMBER, int, str, _OPTIONAL, int, int)
-_ESSENTIAL = ("test", "name", "method", "plan", "simulated")
 
 
 def salvage(damaged: Path, out: Path) -> tuple[int, int]:
@@ -54,7 +54,7 @@ def salvage(damaged: Path, out: Path) -> tuple[int, int]:
     )
     lost = int(samples[-1][0] or 0) - len(samples) if samples else 0
     meta = (
-        dict.fromkeys(_ESSENTIAL, "")
+        dict.fromkeys(layout.ESSENTIAL, "")
         | {"stages": "[]"}
         | {str(k): str(v[1]) for k, v in found["meta"].items()}
     )
@@ -77,8 +77,10 @@ def salvage(damaged: Path, out: Path) -> tuple[int, int]:
 
 def _is_channel(row: Row | None) -> bool:
     try:
-        return row is not None and bool(msgspec.json.decode(str(row[4]), type=Calibration))
-    except msgspec.DecodeError:
+        return bool(
+            row and Kind(str(row[2])) and msgspec.json.decode(str(row[4]), type=Calibration)
+        )
+    except ValueError:
         return False
 
 

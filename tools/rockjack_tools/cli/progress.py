@@ -14,7 +14,6 @@ _ALWAYS_SHOWN = (
     EventKind.TRIP,
     EventKind.FAILURE,
     EventKind.SENSOR,
-    EventKind.PROMPT,
     EventKind.ALARM,
     EventKind.READING,
 )
@@ -34,6 +33,7 @@ class RunProgress:
             disable=not self._console.is_terminal,
         )
         self._task = self._bar.add_task("starting", total=self._ends[-1])
+        self._asked: tuple[int | None, str | None] = (None, None)
         self._bar.start()
 
     def show(self, message: Message) -> None:
@@ -51,6 +51,10 @@ class RunProgress:
 
     def _update(self, live: Live) -> None:
         status = live.status
+        # From the status, since an event may have gone by before this process was listening.
+        if status.prompt and (status.step, status.prompt) != self._asked:
+            self.say(status.prompt)
+        self._asked = (status.step, status.prompt)
         if status.step is None:
             return
         done = self._ends[-1]
