@@ -20,6 +20,11 @@ _CREEP_TEST = 3600.0  # s; the figures of a longer hold are headline results
 
 
 def reduce(readings: Table, plan: AnyPlan) -> Reduction:
+    return reduce_with_curve(readings, plan)[0]
+
+
+def reduce_with_curve(readings: Table, plan: AnyPlan) -> tuple[Reduction, creep.Loaded | None]:
+    """Also the load and deformation that the method worked on, if it found any."""
     readings = _without_recoveries(readings)
     method, table = METHODS[plan.method], _after_seating(readings)
     out = Reduction(method=plan.method, name=plan.name, site=site_of(plan))
@@ -36,7 +41,7 @@ def reduce(readings: Table, plan: AnyPlan) -> Reduction:
     _flags(readings, out)
     _drop_non_finite(out)
     _suspect_units(out)
-    return out
+    return out, loaded
 
 
 def site_of(plan: AnyPlan) -> dict[str, str | float]:

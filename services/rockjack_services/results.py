@@ -9,13 +9,15 @@ from pathlib import Path
 
 import msgspec
 
+from rockjack.analysis.creep import Loaded
 from rockjack.errors import InputError, about
 from rockjack.plan import parse_plan
-from rockjack.reduction import reduce
+from rockjack.reduction import reduce_with_curve
 from rockjack.results import Reduction
 from rockjack.sections import AnyPlan, Stage
 from rockjack.selftest import WARN, Check
 from rockjack.signals import EventKind, Outcome
+from rockjack.table import Table
 from rockjack_services.store import folder
 from rockjack_services.store.arrays import table_of
 from rockjack_services.store.layout import StoredChannel
@@ -36,10 +38,25 @@ class RunResult(Reduction, kw_only=True):
     outcome: Outcome | None  # None while the record has no end
 
 
+class Study(msgspec.Struct, frozen=True):
+    """A record's result, with what it takes to draw it."""
+
+    result: RunResult
+    plan: AnyPlan
+    table: Table
+    curve: Loaded | None
+
+
 def reduce_record(
     record: Record, plan: AnyPlan | None = None, changed: Mapping[str, StoredChannel] | None = None
 ) -> RunResult:
     """Under the record's own plan, unless another is given."""
+    return study(record, plan, changed).result
+
+
+def study(
+    record: Record, plan: AnyPlan | None = None, changed: Mapping[str, StoredChannel] | None = None
+) -> Study:
     method = record.meta["method"]
     if plan is None:
         with about("the plan in the record"):
@@ -48,7 +65,9 @@ def reduce_record(
         raise InputError(f"the plan is for {plan.method}, but the record is of a {method} test.")
     stages = msgspec.json.decode(record.meta["stages"], type=tuple[Stage, ...])
     plan = msgspec.structs.replace(plan, stages=stages)
-    return _with_history(record, reduce(table_of(record, changed), plan))
+    table = table_of(record, changed)
+    reduction, curve = reduce_with_curve(table, plan)
+    return Study(_with_history(record, reduction), plan, table, curve)
 
 
 def _with_history(record: Record, reduction: Reduction) -> RunResult:

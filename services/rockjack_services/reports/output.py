@@ -1,10 +1,11 @@
 """Writes a file whole or not at all, and never over a record."""
 
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from rockjack.errors import InputError
 from rockjack_services.store.reader import is_record
@@ -20,12 +21,20 @@ def check_target(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
+    with replacing_bytes(path) as binary:
+        file = io.TextIOWrapper(binary, encoding="utf-8", newline="")
+        yield file
+        file.detach()
+
+
+@contextmanager
+def replacing_bytes(path: Path) -> Iterator[BinaryIO]:
     # A pipe or a device, such as /dev/stdout, is written to and not replaced.
     direct = path.exists() and not path.is_file()
     target = path if direct else path.resolve()
     draft = target if direct else target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
+        with draft.open("wb") as file:
             yield file
             if not direct:
                 file.flush()

@@ -3,7 +3,13 @@
 import sys
 
 from rockjack.errors import InputError
-from rockjack_tools.cli import box_commands, run_commands  # noqa: F401  They add the commands.
+from rockjack_tools.cli import (  # noqa: F401  They add the commands.
+    bench_command,
+    box_commands,
+    export_command,
+    report_command,
+    run_commands,
+)
 from rockjack_tools.cli.app import BAD_INPUT, app
 
 

@@ -100,15 +100,3 @@ def suite(
     from rockjack_tools.cli import gathering, showing
 
     showing.show(gathering.suite(files), as_json)
-
-
-@app.command()
-def export(
-    record: Annotated[Path, typer.Argument(help="A record.")],
-    out: Annotated[Path, typer.Option(help="The file to write.")],
-    form: Annotated[str, typer.Option("--format", help="csv")] = "csv",
-) -> None:
-    """Write a record's readings in another format."""
-    from rockjack_tools.cli import exporting
-
-    exporting.export(record, form, out)

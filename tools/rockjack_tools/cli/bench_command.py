@@ -1,0 +1,1 @@
+"""The `bench` command. It loads its code as it runs."""

@@ -1,0 +1,20 @@
+"""The `export` command. It loads its code as it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rockjack_tools.cli.app import app
+
+
+@app.command()
+def export(
+    record: Annotated[Path, typer.Argument(help="A record.")],
+    out: Annotated[Path, typer.Option(help="The file to write.")],
+    form: Annotated[str, typer.Option("--format", help="csv")] = "csv",
+) -> None:
+    """Write a record's readings in another format."""
+    from rockjack_tools.cli import exporting
+
+    exporting.export(record, form, out)

@@ -1,0 +1,1 @@
+"""The `report` command. It loads its code as it runs."""
