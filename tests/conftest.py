@@ -1,13 +1,22 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from tests.support import examples
 from tests.support.box import Box
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    if examples.FOLDER not in os.environ:
+        folder = tempfile.TemporaryDirectory(prefix="rockjack-examples-")
+        os.environ[examples.FOLDER] = folder.name
+        config.add_cleanup(folder.cleanup)
 
 
 @pytest.fixture
