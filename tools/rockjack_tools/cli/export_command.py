@@ -12,9 +12,12 @@ from rockjack_tools.cli.app import app
 def export(
     record: Annotated[Path, typer.Argument(help="A record.")],
     out: Annotated[Path, typer.Option(help="The file to write.")],
-    form: Annotated[str, typer.Option("--format", help="csv")] = "csv",
+    form: Annotated[
+        str | None,
+        typer.Option("--format", help="csv, xlsx, json or ags. Left out, the ending of --out."),
+    ] = None,
 ) -> None:
-    """Write a record's readings in another format."""
+    """Write a record as CSV, an Excel workbook, JSON or AGS4."""
     from rockjack_tools.cli import exporting
 
     exporting.export(record, form, out)

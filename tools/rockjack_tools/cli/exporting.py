@@ -1,19 +1,34 @@
 """`rockjack export`."""
 
-import sys
 from pathlib import Path
 
-from rockjack.errors import InputError, quoted
-from rockjack_services.reports import output
-from rockjack_services.reports.csv_export import check_replaceable, write_csv
-from rockjack_services.store.reader import open_record
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from rockjack.errors import InputError
+from rockjack_services.reports.exports import FORMS, write_export
+from rockjack_tools.cli.terminal import console, printable
 
 
-def export(path: Path, form: str, out: Path) -> None:
-    if form.lower() != "csv":
-        raise InputError(f"this release cannot export {quoted(form)}. Use --format csv.")
-    output.check_target(out)
-    check_replaceable(out)
-    with open_record(path) as record, output.replacing(out) as file:
-        rows = write_csv(record, file)
-    print(f"Wrote {rows} rows to {out}.", file=sys.stderr)
+def export(path: Path, form: str | None, out: Path) -> None:
+    ending = out.suffix.lower().lstrip(".")
+    if form is None and ending in ("pdf", "html"):
+        raise InputError(f"{out} names a report. Use `rockjack report`.")
+    terminal = console(stderr=True)
+    with Progress(
+        BarColumn(bar_width=24),
+        MofNCompleteColumn(),
+        TextColumn("rows"),
+        TimeRemainingColumn(),
+        console=terminal,
+        transient=True,
+        redirect_stdout=False,
+        disable=not terminal.is_terminal,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        rows = write_export(
+            path,
+            form or (ending if ending in FORMS else "csv"),
+            out,
+            lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    terminal.print(printable(f"Wrote {rows} rows to {out}."), soft_wrap=True)

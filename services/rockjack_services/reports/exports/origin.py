@@ -1,0 +1,48 @@
+"""What an export carries besides its readings, so that it reduces just as its record does."""
+
+import json
+
+import msgspec
+
+from rockjack.errors import InputError
+from rockjack.results import Finding
+from rockjack.sections import Stage
+from rockjack.signals import Outcome
+from rockjack.table import Sensor
+
+VERSION = 1
+
+
+class Origin(msgspec.Struct, frozen=True, kw_only=True):
+    version: int = VERSION
+    test: str
+    simulated: bool
+    outcome: Outcome | None
+    plan: str
+    stages: tuple[Stage, ...]
+    sensors: dict[str, Sensor]
+    history: list[Finding]  # those that come from the record's events, and not from its readings
+
+
+class _Versioned(msgspec.Struct):
+    version: int
+
+
+def encode(origin: Origin) -> str:
+    """JSON in ASCII alone, which every format can hold."""
+    return json.dumps(msgspec.to_builtins(origin), separators=(",", ":"))
+
+
+def decode(text: str | bytes) -> Origin:
+    try:
+        version = msgspec.json.decode(text, type=_Versioned).version
+        if version > VERSION:
+            raise InputError(f"this export has version {version}. Upgrade rockjack.")
+        origin = msgspec.json.decode(text, type=Origin)
+    except (msgspec.DecodeError, RecursionError, UnicodeError) as error:
+        raise InputError(
+            f"the copy of the plan in this export is damaged ({error}). Export the record again."
+        ) from None
+    if any(min(s.accuracy, s.part, s.resolution) < 0 for s in origin.sensors.values()):
+        raise InputError("a sensor in this export has a negative error. Export the record again.")
+    return origin
