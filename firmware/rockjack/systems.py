@@ -21,7 +21,10 @@ INCH_POUND: dict[str, tuple[str, float, float]] = {
     "mm/h": ("in/h", 1 / _INCH, 0.0),
     "mm^2": ("in^2", 1 / _INCH**2, 0.0),
     "kN": ("kip", 1 / _POUND, 0.0),
+    "kN/s": ("kip/s", 1 / _POUND, 0.0),
+    "mm/kN": ("in/kip", _POUND / _INCH, 0.0),
     "degC": ("degF", 1.8, 32.0),
+    "degC/min": ("degF/min", 1.8, 0.0),
 }
 
 

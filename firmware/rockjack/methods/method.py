@@ -8,6 +8,7 @@ from typing import Any
 from rockjack.analysis.creep import Loaded
 from rockjack.analysis.uncertainty import Errors
 from rockjack.kinds import Kind
+from rockjack.methods.account import Account
 from rockjack.names import fold
 from rockjack.results import Findings, Reduction, Result
 from rockjack.rig import LINE, Rig
@@ -73,6 +74,7 @@ SuiteChecks = Callable[[dict[str, list[Reduction]], Findings], dict[str, dict[st
 class Method:
     name: str
     standard: str
+    account: Account
     template: str
     roles: tuple[Role, ...]
     loads: tuple[str, ...]  # a file of readings must have one of these

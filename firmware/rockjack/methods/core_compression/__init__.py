@@ -1,12 +1,13 @@
 """Compression of intact core, ASTM D7012: methods A to D, and option A."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.core_compression import environment, keys, loading, reduction
+from rockjack.methods.core_compression import account, environment, keys, loading, reduction
 from rockjack.methods.method import Method, Role
 
 CORE_COMPRESSION = Method(
     name="core-compression",
     standard="ASTM D7012",
+    account=account.ACCOUNT,
     template=keys.TEMPLATE,
     roles=(
         Role("load", (Kind.FORCE,), needed=True),

@@ -1,7 +1,7 @@
 """A plan's own steps, on any channels, with creep figures as the result."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.custom import keys, loading, reduction
+from rockjack.methods.custom import account, keys, loading, reduction
 from rockjack.methods.method import Method, Role
 
 _MOVEMENT = (Kind.LENGTH,)
@@ -15,6 +15,7 @@ def _gauges(plan: keys.CustomPlan) -> tuple[Role, ...]:
 CUSTOM = Method(
     name="custom",
     standard="",
+    account=account.ACCOUNT,
     template=keys.TEMPLATE,
     roles=(Role("pressure", (Kind.PRESSURE,)), Role("load", (Kind.FORCE,))),
     named_roles=_gauges,

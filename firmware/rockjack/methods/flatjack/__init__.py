@@ -1,7 +1,7 @@
 """The flatjack, ASTM D4729."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.flatjack import group, keys, loading, reduction
+from rockjack.methods.flatjack import account, group, keys, loading, reduction
 from rockjack.methods.method import Method, Requirement, Role
 
 
@@ -15,6 +15,7 @@ def _gauges(plan: keys.FlatjackPlan) -> tuple[Role, ...]:
 FLATJACK = Method(
     name="flatjack",
     standard="ASTM D4729",
+    account=account.ACCOUNT,
     template=keys.TEMPLATE,
     roles=(Role("pressure", (Kind.PRESSURE,), requirement=Requirement(0.14, 0.069, "D4729 7.2")),),
     named_roles=_gauges,

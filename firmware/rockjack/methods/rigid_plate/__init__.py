@@ -2,7 +2,7 @@
 
 from rockjack.kinds import Kind
 from rockjack.methods.method import Method, Requirement, Role
-from rockjack.methods.rigid_plate import keys, loading, reduction
+from rockjack.methods.rigid_plate import account, keys, loading, reduction
 
 _GAUGE = Requirement(0.00254, 0.0013, "D4394 7.4")
 
@@ -14,6 +14,7 @@ def _anchors(plan: keys.PlatePlan) -> tuple[Role, ...]:
 RIGID_PLATE = Method(
     name="rigid-plate",
     standard="ASTM D4394",
+    account=account.ACCOUNT,
     template=keys.TEMPLATE,
     roles=(
         Role("load", (Kind.FORCE,), requirement=Requirement(4448.0, 2224.0, "D4394 7")),

@@ -1,0 +1,75 @@
+"""What a report says of a method, and what it draws of a test."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from rockjack.analysis.creep import Loaded
+from rockjack.results import Reduction
+from rockjack.table import Array, Table
+
+
+class Slope(StrEnum):
+    """Where on a cycle's curve a modulus is taken."""
+
+    LOADING = "loading"
+    UNLOADING = "unloading"
+    SECANT = "secant"
+    PEAKS = "peaks"
+
+
+@dataclass(frozen=True)
+class Equation:
+    meaning: str
+    formula: str
+    clause: str = ""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A movement for each row of the test's curve."""
+
+    name: str
+    values: Array
+    fitted: tuple[str, ...] = ()  # the results that are slopes of its loading
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place on a trace, whose load is a result."""
+
+    name: str
+    trace: str
+    movement: float
+    result: str
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Movements against the load, in the units of the JSON output."""
+
+    caption: str
+    label: str
+    unit: str
+    traces: tuple[Trace, ...]
+    rows: slice = field(default_factory=lambda: slice(None))
+    points: tuple[Point, ...] = ()
+    leading: bool = False  # it says more than the mean deformation does, and takes its place
+
+
+@dataclass(frozen=True, kw_only=True)
+class Account:
+    title: str
+    procedure: str
+    load: str  # the names of the curve's two axes
+    deformation: str
+    # Each result in words. In a key, `*` stands for a gauge's name, which fills the `{}`.
+    names: Mapping[str, str] = field(default_factory=dict)
+    slopes: Mapping[str, Slope] = field(default_factory=dict)
+    equations: tuple[Equation, ...] = ()
+    symbols: str = ""
+    assumptions: tuple[str, ...] = ()
+    corrections: Callable[[Any, Reduction], list[str]] | None = None  # given the plan
+    # Given the readings at the rows of the curve, and the plan.
+    graphs: Callable[[Table, Loaded, Any, Reduction], list[Graph]] | None = None

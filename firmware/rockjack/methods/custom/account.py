@@ -1,0 +1,14 @@
+"""A custom test in a report. The equations of creep are common to all methods."""
+
+from rockjack.methods.account import Account
+
+ACCOUNT = Account(
+    title="Loading and creep test",
+    procedure=(
+        "The test follows the plan's own steps, and no standard. The gauges are zeroed before the "
+        "first step, and the load is released after the last."
+    ),
+    load="Load",
+    deformation="Deformation, mean of the gauges",
+    assumptions=("The mean of the plan's gauges stands for the deformation of the rock.",),
+)

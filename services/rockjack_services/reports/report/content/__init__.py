@@ -1,0 +1,1 @@
+"""What a report says: each module gives the blocks of one part."""

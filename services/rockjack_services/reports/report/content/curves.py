@@ -1,0 +1,174 @@
+"""Load against deformation, with the ranges that were fitted; and each reading against time."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rockjack.analysis import screening
+from rockjack.analysis.creep import Loaded
+from rockjack.analysis.cycles import Span, find_cycles
+from rockjack.analysis.fits import fit_between
+from rockjack.analysis.holds import end_of_stay
+from rockjack.kinds import Kind, shown
+from rockjack.methods.account import Graph, Slope, Trace
+from rockjack.results import Reduction
+from rockjack.sequence import Phase
+from rockjack.table import Array, Table
+from rockjack_services.reports.report import document as doc
+from rockjack_services.reports.report.content.amounts import Amounts, result_name, time_unit
+from rockjack_services.reports.report.drawing.chart import Chart, Series, Style, colour, draw
+from rockjack_services.reports.report.drawing.shapes import INK
+from rockjack_services.reports.report.subject import Subject
+
+PLOTTED = {
+    Kind.PRESSURE: "Pressure",
+    Kind.FORCE: "Load",
+    Kind.LENGTH: "Displacement",
+    Kind.STRAIN: "Strain",
+    Kind.TEMPERATURE: "Temperature",
+}
+
+_LEADING_HEIGHT, _OTHER_HEIGHT, _TIME_HEIGHT = 205.0, 150.0, 88.0
+
+
+def load_figures(subject: Subject, amounts: Amounts) -> list[doc.Figure]:
+    """The one that says most comes first."""
+    curve, account = subject.curve, subject.account
+    if curve is None:
+        return []
+    graphs = []
+    if account.graphs and (table := _rows_of_curve(subject, curve)):
+        with np.errstate(all="ignore"):
+            graphs = account.graphs(table, curve, subject.plan, subject.result)
+    if not any(graph.leading for graph in graphs):
+        mean = Trace("Readings", curve.deformation, tuple(account.slopes))
+        caption = f"{account.load} against deformation."
+        graphs.insert(0, Graph(caption, account.deformation, "mm", (mean,), leading=True))
+    spans = _fitted_cycles(subject.result, curve)
+    return [_figure(subject, curve, graph, spans, amounts) for graph in graphs if graph.traces]
+
+
+def _rows_of_curve(subject: Subject, curve: Loaded) -> Table | None:
+    """The readings at the rows that the reduction kept."""
+    table = subject.table
+    if table.phase is not None and table.time is not None and curve.time is not None:
+        # The curve's clock stood still while the pressure came back after an outage.
+        back = table.phase == Phase.RECOVER.value
+        time = table.time - np.cumsum(np.append(0.0, np.diff(table.time) * back[:-1]))
+        kept = np.flatnonzero(~back)
+        return table.take(kept[np.searchsorted(time[kept], curve.time).clip(max=kept.size - 1)])
+    drive = next(name for name in subject.method.loads if name in table.channels)
+    usable = screening.usable_rows(table, drive, Reduction(method=subject.plan.method))
+    if usable is None or usable.channels[drive].size < curve.load.size:
+        return None
+    return usable.take(slice(-curve.load.size, None))
+
+
+def _fitted_cycles(result: Reduction, curve: Loaded) -> Sequence[Span]:
+    """The cycles up to the one that gave the headline results."""
+    if not any(found.fit or name.startswith("modulus") for name, found in result.results.items()):
+        return []
+    spans = find_cycles(curve.load)
+    if result.cycles:
+        last = max((c.number for c in result.cycles if c.complete), default=len(result.cycles))
+        return spans[:last] if len(spans) == len(result.cycles) else []
+    top = int(np.argmax(curve.load))
+    start = max((s.rest_until for s in spans if s.complete and s.end < top), default=0)
+    return [Span(start, start, top, top, top, top, float(curve.load[top]), False)]
+
+
+def _figure(
+    subject: Subject, curve: Loaded, graph: Graph, spans: Sequence[Span], amounts: Amounts
+) -> doc.Figure:
+    def series(name: str, x: Array, load: Array, shade: str, style: Style) -> Series:
+        x, load = amounts.array(x, graph.unit), amounts.array(load, curve.unit)
+        return Series(name, x, load, shade, style)
+
+    readings, lines = [], list[Series]()
+    for number, trace in enumerate(graph.traces):
+        x, load = trace.values[graph.rows], curve.load[graph.rows]
+        readings.append(series(trace.name, x, load, colour(number), Style.READINGS))
+        for name in trace.fitted if spans else ():
+            found, slope = subject.result.results.get(name), subject.account.slopes.get(name)
+            ends = _line(subject.result, name, slope or Slope.LOADING, curve.load, trace, spans)
+            if found is None or ends is None:
+                continue
+            shade = colour(len(graph.traces) + sum(bool(line.name) for line in lines))
+            value = amounts.amount(found.value, found.unit, name)
+            words = f"{result_name(subject.account.names, name)}: {value}"
+            if found.fit and slope is not Slope.PEAKS:
+                words += f", over {amounts.fitted(found.fit)}"
+                lines.append(series(words, *ends, shade, Style.BAND))
+                words = ""
+            lines.append(series(words, *ends, shade, Style.DASHED))
+    dots = []
+    for point in graph.points:
+        found = subject.result.results[point.result]
+        words = f"{point.name} at {amounts.amount(found.value, found.unit, point.result)}"
+        traces = (trace.name for trace in graph.traces)
+        shade = next((colour(n) for n, name in enumerate(traces) if name == point.trace), INK)
+        place = np.array([point.movement]), np.array([found.value])
+        dots.append(series(words, *place, shade, Style.DOTS))
+    chart = Chart(
+        amounts.titled(graph.label, graph.unit),
+        amounts.titled(subject.account.load, curve.unit),
+        [*readings, *lines, *dots],
+        _LEADING_HEIGHT if graph.leading else _OTHER_HEIGHT,
+        from_zero=True,
+    )
+    caption = graph.caption
+    if any(line.style is Style.BAND for line in lines):
+        cycle = f", on cycle {len(spans)}" if len(subject.result.cycles) > 1 else ""
+        caption += f" Each shaded line is a fit, and spans the range that was fitted{cycle}."
+    return doc.Figure(caption, draw([chart]))
+
+
+def _line(
+    result: Reduction, name: str, slope: Slope, load: Array, trace: Trace, spans: Sequence[Span]
+) -> tuple[Array, Array] | None:
+    """The movement and the load at the two ends of the line that gave a result."""
+    if name not in result.results:
+        return None
+    span, values, fit = spans[-1], trace.values, result.results[name].fit
+    if slope is Slope.SECANT:
+        stays = ((span.rest_from, span.start), (span.top, span.leave))
+        loads, moves, _ = np.array([end_of_stay(*stay, load, values) for stay in stays]).T
+        return moves, loads
+    if slope is Slope.PEAKS:
+        loads, moves, _ = np.array([end_of_stay(s.top, s.leave, load, values) for s in spans]).T
+    else:
+        rows = span.loading if slope is Slope.LOADING else span.unloading
+        loads, moves = load[rows], values[rows]
+    line = fit_between(loads, moves, fit.low, fit.high) if fit else None
+    if line is None:
+        return None
+    return np.array([line.at(line.low), line.at(line.high)]), np.array([line.low, line.high])
+
+
+def time_figure(subject: Subject, amounts: Amounts) -> Iterator[doc.Figure]:
+    table, history = subject.table, subject.history
+    rows = len(next(iter(table.channels.values()), ()))
+    if rows < 2:
+        return
+    time = history.time if history else table.time
+    if time is None:
+        across, label = np.arange(1.0, rows + 1), "Row of the file"
+    else:
+        time = time - (0.0 if history else np.nanmin(time))
+        unit, size = time_unit(float(np.nanmax(time)))
+        across, label = time / size, f"Time from the start ({unit})"
+    restarts = np.flatnonzero(np.diff(history.boot)) + 1 if history else np.empty(0, int)
+    across[restarts] = np.nan
+    kinds = [kind for kind in PLOTTED if kind in table.kinds.values()]
+    charts = []
+    for kind in kinds:
+        unit, factor = shown(kind)
+        names = [name for name in table.channels if table.kinds[name] is kind]
+        series = [
+            Series(name, across, amounts.array(table.channels[name] * factor, unit), colour(number))
+            for number, name in enumerate(names)
+        ]
+        title = amounts.titled(PLOTTED[kind], unit)
+        charts.append(Chart(label if kind is kinds[-1] else "", title, series, _TIME_HEIGHT))
+    gaps = " The lines break at each outage." if restarts.size else ""
+    yield doc.Figure(f"The readings from start to end.{gaps}", draw(charts))

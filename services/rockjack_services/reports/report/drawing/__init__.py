@@ -1,0 +1,1 @@
+"""Plots as plain shapes, which both forms of a report draw alike."""

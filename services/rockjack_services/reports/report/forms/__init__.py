@@ -1,0 +1,1 @@
+"""A document as PDF or as HTML. Nothing here knows about rock."""
