@@ -10,12 +10,16 @@ from rockjack.analysis import creep
 from rockjack.kinds import Kind
 from rockjack.methods import METHODS
 from rockjack.methods.method import Method
+from rockjack.precision import rounded_table
 from rockjack.results import Reduction
 from rockjack.sections import AnyPlan
 from rockjack.sequence import Phase
 from rockjack.table import Table
 
-_ROCK_MODULI = (0.005, 250.0)  # GPa
+# Our own figures: wide enough for any rock, yet a slip of a thousand times mostly falls outside.
+_ROCK_MODULI = (0.1, 250.0)  # GPa
+_PLATE_MODULI = (0.02, 250.0)  # GPa; a plate also serves on broken and weathered ground
+_ROCK_STRENGTHS = (0.25, 2000.0)  # MPa
 _CREEP_TEST = 3600.0  # s; the figures of a longer hold are headline results
 
 
@@ -25,7 +29,8 @@ def reduce(readings: Table, plan: AnyPlan) -> Reduction:
 
 def reduce_with_curve(readings: Table, plan: AnyPlan) -> tuple[Reduction, creep.Loaded | None]:
     """Also the load and deformation that the method worked on, if it found any."""
-    readings = _without_recoveries(readings)
+    if readings.phase is not None:
+        readings = _without_recoveries(rounded_table(readings))
     method, table = METHODS[plan.method], _after_seating(readings)
     out = Reduction(method=plan.method, name=plan.name, site=site_of(plan))
     with np.errstate(all="ignore"):
@@ -124,13 +129,19 @@ def _drop_non_finite(out: Reduction) -> None:
 
 
 def _suspect_units(out: Reduction) -> None:
-    low, high = _ROCK_MODULI
     for name, result in out.results.items():
-        if name.startswith("modulus") and not low <= result.value <= high:
+        if name.startswith("modulus"):
+            low, high = _PLATE_MODULI if out.method == "rigid-plate" else _ROCK_MODULI
+        elif name == "strength":
+            low, high = _ROCK_STRENGTHS
+        else:
+            continue
+        if not low <= result.value <= high:
             out.find(
                 "suspect-unit",
                 "",
-                f"{name} is {result.value:.3g} GPa, outside what rock can have ({low} to "
-                f"{high:.0f}). Check the units of the readings and of the geometry.",
+                f"{name} is {result.value:.3g} {result.unit}, outside what rock can have ({low:g} "
+                f"to {high:g}). Check the units of the geometry and of the readings; a column's "
+                "can be set under [import.columns].",
             )
             return

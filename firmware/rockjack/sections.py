@@ -66,11 +66,13 @@ class Analysis(Section, frozen=True, kw_only=True):
 
 
 class Column(Section, frozen=True, kw_only=True):
-    column: str
+    column: str | int  # a heading, or a place counted from 1
     unit: str | None = None
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        if isinstance(self.column, int) and self.column < 1:
+            raise InputError("columns are counted from 1. Give a higher number, or the heading.")
         if self.scale == 0:
             raise InputError("a scale of 0 would wipe the column. Use -1 to turn its sign.")
 
@@ -78,6 +80,8 @@ class Column(Section, frozen=True, kw_only=True):
 class Import(Section, frozen=True, kw_only=True):
     zero_rows: Annotated[int, Between(0, 1_000_000)] = 0
     decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    table: str | None = None  # the sheet, the TDMS group or the AGS4 test
     columns: dict[str, Column] = field(default_factory=dict)
 
 

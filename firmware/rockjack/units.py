@@ -32,21 +32,29 @@ _EXAMPLES = {
 }
 
 # Loggers and people are loose about case, and to pint "kn" is a knot and "MM" a megamolar.
-_ANY_CASE = "Pa kPa MPa GPa psi ksi bar mm cm m in N kN MN lbf kgf kip ms s min h d V mV mA A"
+_ANY_CASE = "Pa hPa kPa MPa GPa psi ksi bar mm cm m in N kN MN lbf kgf kip ms s min h d V mV mA A"
 _SPELLINGS = {name.casefold(): name for name in _ANY_CASE.split()} | {
     "psig": "psi",
     "lb": "lbf",
     "lbs": "lbf",
+    "kg": "kgf",
+    "mil": "thou",
+    "mils": "thou",
     "secs": "s",
     "mins": "min",
     "hrs": "h",
     "%": "percent",
     "strain": "dimensionless",
     "microstrain": "ppm",
+    "microstrains": "ppm",
+    "millistrain": "permille",
     "ustrain": "ppm",
     "μstrain": "ppm",
     "με": "ppm",
     "ue": "ppm",
+    "μe": "ppm",
+    "uε": "ppm",
+    "celsius": "delta_degC",
     "degc": "delta_degC",
     "c": "delta_degC",
     "degf": "delta_degF",
@@ -54,6 +62,7 @@ _SPELLINGS = {name.casefold(): name for name in _ANY_CASE.split()} | {
     "k": "kelvin",
     "ω": "ohm",
 }
+_PLAIN_STRAINS = {"-": "strain", "‰": "millistrain", "1e-6": "ppm", "10^-6": "ppm"}
 # Degrees Celsius at the zero of other scales.
 _ZEROS = {"delta_degF**1": -160 / 9, "kelvin**1": -273.15}
 # Either could be meant, and they differ by nine powers of ten.
@@ -89,7 +98,7 @@ def _expression(unit: str) -> str | None:
 
 @lru_cache(maxsize=256)
 def _factor(unit: str, kind: Kind) -> float | None:
-    expression = _expression(unit)
+    expression = _expression(_PLAIN_STRAINS.get(unit, unit) if kind is Kind.STRAIN else unit)
     if expression is None or kind is Kind.FLAG or len(unit) > _LONGEST:
         return None
     if bool(re.match(r"(deg|rad|radian)\*", expression)) != (kind is Kind.ANGLE):

@@ -5,8 +5,8 @@ from rockjack.errors import InputError
 from rockjack.kinds import Kind
 from rockjack.methods.method import Role
 from rockjack.sections import Column, Import
-from rockjack_tools.imports.delimited import read_table
 from rockjack_tools.imports.headings import Wanted
+from rockjack_tools.imports.tables import read_table
 
 WANTED = Wanted(
     (Role("load", (Kind.FORCE,)), Role("axial_N", (Kind.LENGTH, Kind.STRAIN))), (("load",),)
@@ -56,6 +56,32 @@ def with_times(heading, *times):
         with_times("time (min)", 0, 0.5, 1),
         with_times("time", "23:59:30", "00:00:00", "00:00:30.0"),
         with_times("Time", "2026-03-21 10:00:00", "2026-03-21T10:00:30Z", "2026-03-21 10:01:00"),
+        with_times("Timestamp", "21.03.2026 10:00:00", "21.03.2026 10:00:30", "21.3.26 10:01"),
+        with_times("time", "3/31/2026 11:59:30 PM", "4/1/2026 12:00 AM", "4/1/2026 12:00:30 AM"),
+        with_times("time", "31/03/2026 23:59:30", "01/04/2026 00:00:00", "01/04/2026 00:00:30"),
+        with_times("time", "01/02/2026 10:00:00", "01/02/2026 10:00:30", "01/02/2026 10:01:00"),
+        with_times("time", "28-Feb-2026 23:59:30", "28-Feb-2026 24:00:00", "1 Mar 2026 0:00:30"),
+        with_times(
+            "utc", "2026-03-29T01:59:30+01:00", "2026-03-29T03:00+02", "2026-03-29T01:00:30Z"
+        ),
+        with_times("Date,Time", "31.12.2026,23:59:30", "01.01.2027,00:00:00", ",00:00:30"),
+        with_times("time", "59:30.5", "00:00.5", "00:30.5"),
+        with_times("time (mm:ss)", "0:00", "0:30", "1:00"),
+        with_times("Elapsed time [ms]", 0, 30_000, 60_000),
+        with_times("t / s", 0, 30, 60),
+        CLEAN.replace(HEAD, "time_s,load_kN,axial_1_mm\n"),
+        CLEAN.replace(HEAD, 'Time in s,"Load, kN",Axial1 / mm\n'),
+        CLEAN.replace(HEAD, '"time\n(s)","load\n(kN)","axial_1\n(mm)"\n'),
+        CLEAN.replace(HEAD, "time,load,axial_1\nclock,cell A,LVDT B\n[s],[kN],[mm]\n"),
+        CLEAN.replace(HEAD, "time load axial_1\n(s) (kN) (mm)\n").replace(",", " "),
+        CLEAN.replace("axial_1", "axial 1").replace(",", "    "),
+        with_times(
+            "time", "2026-03-21 10:00:00", "2026-03-21 10:00:30", "2026-03-21 10:01:00"
+        ).replace(",", " "),
+        'Core 5" long, "B\nLoad,500 kN\nTime,10:00:00\n\n' + CLEAN + "End of test\n",
+        "\n".join(f'"{line}"'.replace(",", '","') for line in CLEAN.splitlines()),
+        CLEAN.replace("mm)", "mm),remark").replace("0.01", '0.01,"slow,\nthen ""fast"""'),
+        CLEAN.replace("mm)", "mm),phase").replace("0.01", "0.01,seat"),
     ],
     ids=lambda content: repr(content)[:40],
 )
@@ -64,6 +90,61 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(read, content):
     assert list(table.time) == [0, 30, 60]
     assert list(table.channels["load"]) == pytest.approx([500, 1_200_250, 20_000])
     assert list(table.channels["axial_1"]) == pytest.approx([0.01, 0.125, 0.3])
+    assert table.phase is None
+
+
+@pytest.mark.parametrize(
+    ("unit", "cell"),
+    [
+        *(("%", "0.12"), ("%", "0.12%"), ("mm/mm", "0.12 %"), ("-", "0.0012"), ("mm/m", "1.2")),
+        *(("microstrain", "1200"), ("\u00b5\u03b5", "1200"), ("um/m", "1200"), ("\u2030", "1.2")),
+    ],
+)
+def test_strain_is_the_same_in_any_unit(read, unit, cell):
+    table = read(f"load (kN),axial_1 ({unit})\n0,0\n1,{cell}\n")
+    assert table.kinds["axial_1"] is Kind.STRAIN
+    assert list(table.channels["axial_1"]) == pytest.approx([0, 0.0012])
+
+
+def test_the_plan_settles_whether_the_day_comes_first(read):
+    text = with_times("time", "01/02/2026 12:00", "02/02/2026 12:00", "03/02/2026 12:00")
+    with pytest.raises(InputError, match=r"day or the month first.*import\.date_order"):
+        read(text)
+    assert list(read(text, date_order="day-first").time / 86400) == [0, 1, 2]
+    assert list(read(text, date_order="month-first").time / 86400) == [0, 31, 59]
+
+
+@pytest.mark.parametrize("head", ["", "Logger 7\n", "t,F,F\n", "time (s),load (N),load (N)\n"])
+def test_the_plan_can_give_columns_by_number(read, head):
+    columns = {"time": Column(column=1, unit="min"), "load": Column(column=3, unit="kN")}
+    table = read(head + "0,7,1.5\n1,7,2.5\n", columns=columns)
+    assert (list(table.time), list(table.channels["load"])) == ([0, 60], [1500, 2500])
+
+
+def test_the_zero_is_taken_from_the_oldest_rows(read):
+    table = read(HEAD + "2,9,0\n1,5,0\n0,1,0\n", zero_rows=1)
+    assert list(table.channels["load"]) == [0, 4000, 8000]
+
+
+def test_a_long_file_is_read_as_one_whatever_its_blocks_show(read):
+    rows = [f"{n};1,{n % 1000:03};{n}" for n in range(40_000)]
+    text = "time (s);load (kN);axial_1 (mm)\n" + "\n".join(rows)
+    table = read(text + "\n40000;2,5;0\n")  # only the last row shows that the comma is decimal
+    assert np.allclose(table.channels["load"][:-1], 1000 + np.arange(40_000) % 1000)
+    with pytest.raises(InputError, match="line 40002, column 'axial_1"):
+        read(text + "\n40000;2,5;x\n")
+
+
+def test_a_file_past_a_limit_is_refused(read, tmp_path, monkeypatch):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(1 << 40)
+    with pytest.raises(InputError, match="limit of 512 MiB"):
+        read_table(tmp_path / "huge.csv", Import(), WANTED)
+    with pytest.raises(InputError, match="line 5 is longer than the limit"):
+        read(CLEAN + "1," * 300_000)
+    monkeypatch.setattr("rockjack_tools.imports.columns.MAX_ROWS", 2)
+    with pytest.raises(InputError, match=r"limit of .* rows"):
+        read(CLEAN)
 
 
 def test_missing_readings_stay_missing(read):
@@ -100,7 +181,18 @@ def test_the_plan_settles_a_doubtful_comma(read):
     [
         ("", {}, "the file is empty"),
         (HEAD, {}, "no readings"),
-        (b"PK\x03\x04\x00\x00\x01\x00binary", {}, "not a text file"),
+        (b"\x7fELF\x00\x00\x01\x00binary", {}, "not a text file"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", {}, "an xls workbook.*Save it as xlsx"),
+        ('{"method": "flatjack"}', {}, "this is JSON"),
+        (CLEAN.replace("0.01", '"0.01'), {}, "line 2 opens a quote"),
+        (CLEAN.replace("0.01", '"0.01').replace("0.3", '0.3"'), {}, "line 2 opens a quote"),
+        (CLEAN + HEAD.replace("kN", "N") + "90,1,1\n", {}, "line 5 has other headings"),
+        (CLEAN.replace("20,", "2_0,"), {}, "'2_0' is not a number"),
+        (HEAD + "0,,1\n1,,2\n", {}, "the column of load has no readings"),
+        (with_times("time", "10:00", "10:05", "10:10"), {}, 'hh:mm or mm:ss.*unit = "hh:mm"'),
+        (with_times("time", "10:00:00", "10:61:00", "11:00:00"), {}, "line 3.*is not a time"),
+        (with_times("time", "2026-02-28", "2026-02-29", "2026-03-01"), {}, "line 3.*not a time"),
+        (with_times("time", "13/01/2026", "01/14/2026", "01/15/2026"), {}, "not all in one order"),
         ("a,b\n1,2\n", {}, r"\[import.columns\]"),
         (CLEAN.replace("load", "force"), {}, "there is no load among"),
         (CLEAN.replace(" (kN)", ""), {}, "'load' has no unit"),

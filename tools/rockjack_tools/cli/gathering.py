@@ -15,10 +15,10 @@ from rockjack.suite import Suite, summarise_suite
 from rockjack_services.results import reduce_record
 from rockjack_services.store.reader import is_record, open_record
 from rockjack_services.text_files import read_text
-from rockjack_tools.imports.delimited import read_table
 from rockjack_tools.imports.headings import Wanted
+from rockjack_tools.imports.sheets import MAX_BYTES
+from rockjack_tools.imports.tables import read_table
 
-_MAX_RESULT = 16 << 20
 _STRESSES = Wanted(
     roles=(Role("sigma3", (Kind.PRESSURE,)), Role("sigma1", (Kind.PRESSURE,))),
     needed=(("sigma3",), ("sigma1",)),
@@ -29,6 +29,7 @@ _STRESSES = Wanted(
         for n in "13"
     },
     usual_unit="MPa",
+    planned=False,
 )
 
 
@@ -37,14 +38,14 @@ def _is_test(path: Path) -> bool:
 
 
 def _test(path: Path) -> Reduction:
-    """A record, or a result that --json printed."""
+    """A record, a result that --json printed, or a JSON export."""
     if is_record(path):
         with open_record(path) as record:
             test: Reduction = reduce_record(record)
     else:
         with about(path):
             try:
-                test = msgspec.json.decode(read_text(path, _MAX_RESULT), type=Reduction)
+                test = msgspec.json.decode(read_text(path, MAX_BYTES), type=Reduction)
             except (msgspec.DecodeError, RecursionError):
                 raise InputError(
                     "neither a record nor a result. For another logger's file, save the output of "

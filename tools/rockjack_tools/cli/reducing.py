@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rockjack.errors import InputError, about, quoted, suggest
-from rockjack.methods import METHODS
-from rockjack.reduction import reduce
 from rockjack.results import Reduction
 from rockjack.rigging import calibration_file
 from rockjack_services import files
@@ -14,8 +12,7 @@ from rockjack_services.store.arrays import recalibrated
 from rockjack_services.store.layout import StoredChannel
 from rockjack_services.store.reader import Record, is_record, open_record
 from rockjack_services.text_files import read_text
-from rockjack_tools.imports.delimited import read_table
-from rockjack_tools.imports.headings import Wanted
+from rockjack_tools.imports.reduction import reduce_log
 
 
 def reduce_file(path: Path, plan_path: Path | None, calibrations: Sequence[str] = ()) -> Reduction:
@@ -29,17 +26,7 @@ def reduce_file(path: Path, plan_path: Path | None, calibrations: Sequence[str] 
         return result
     if calibrations:
         raise InputError(f"{path} is not a record, so it has no raw readings to calibrate anew.")
-    if not path.exists():
-        raise InputError(f"{path}: no such file. Check the path.")
-    if plan is None:
-        raise InputError(
-            f"{path}: this is not a record, so it holds no method or geometry. "
-            "Give a plan with --plan; `rockjack new METHOD` prints one."
-        )
-    method = METHODS[plan.method]
-    table = read_table(path, plan.importing, Wanted(method.roles_of(plan), (method.loads,)))
-    with about(path):
-        return reduce(table, plan)
+    return reduce_log(path, plan)
 
 
 def _recalibrated(record: Record, option: str) -> tuple[str, StoredChannel]:

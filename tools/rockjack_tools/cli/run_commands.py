@@ -49,8 +49,12 @@ def run(
 
 @app.command()
 def reduce(
-    file: Annotated[Path, typer.Argument(help="A record, or another logger's CSV.")],
-    plan: Annotated[Path | None, typer.Option(help="Needed for a CSV.")] = None,
+    file: Annotated[
+        Path, typer.Argument(help="A record, or a file of CSV, xlsx, TOA5, MTS 793, TDMS or AGS4.")
+    ],
+    plan: Annotated[
+        Path | None, typer.Option(help="The method and geometry, unless the file holds them.")
+    ] = None,
     calibration: Annotated[
         list[str] | None, typer.Option(help="CHANNEL=FILE: use a corrected calibration.")
     ] = None,

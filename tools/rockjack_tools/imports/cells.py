@@ -1,8 +1,8 @@
-"""Cells of text to numbers and times."""
+"""Cells of text to numbers."""
 
 import re
-from collections.abc import Sequence
-from datetime import UTC, datetime
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,30 +10,28 @@ from rockjack.errors import InputError, quoted
 from rockjack.table import Array
 
 _MISSING = {
-    "",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "null",
-    "none",
-    "-",
-    "--",
-    "---",
-    "#div/0!",
-    "#value!",
-    "#ref!",
-    "#num!",
-    "#name?",
+    *("", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "---", "\u2013"),
+    *("\u2014", "inf", "-inf", "+inf", "#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!"),
+    *("#name?", "#null!", "#wert!", "1.#qnan", "-1.#ind", "1.#inf", "-1.#inf"),
 }
+_AS_NAN = {spelt: "nan" for word in _MISSING for spelt in (word, word.upper())}
 _GROUPING = str.maketrans({"−": "-"} | dict.fromkeys(" '\u00a0\u202f\u2009\u2019"))
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
-_THOUSANDS = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
-    for mark, other in (",.", ".,")
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(?<!,)([eE][-+]?\d+)?%?")
+_MOMENT = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][a-zA-Z]{3}[- ]\d")
+_OTHER = {",": ".", ".": ","}
+_GROUP = r"[-+]?[1-9]\d{0,2}"
+_THOUSANDS = {m: re.compile(rf"{_GROUP}(\{m}\d{{3}})+(\{o}\d*)?") for m, o in _OTHER.items()}
+# These two search a whole column at once, with a cell on each line.
+_DOUBTFUL = {m: re.compile(rf"\n({_GROUP}\{m}\d{{3}})(?=\n)") for m in _OTHER}
+_DECIMAL = {
+    m: re.compile(
+        rf"\n(?:(?!{_GROUP}\{m}\d{{3}}\n)[-+]?[\d{o}]*\{m}\d+(?:[eE][-+]?\d+)?%?"
+        rf"|{_GROUP}(?:\{o}\d{{3}}){{2,}})(?=\n)"
+    )
+    for m, o in _OTHER.items()
 }
-_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
-_DAY = 86400.0
+_LONGEST = 100  # characters
+_OVERLOAD = 1e30  # loggers mark it with 9.9e37
 
 
 class CellError(Exception):
@@ -42,87 +40,85 @@ class CellError(Exception):
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell.strip().translate(_GROUPING)) is not None
+    return len(cell) < _LONGEST and _NUMBER.fullmatch(cell.strip().translate(_GROUPING)) is not None
 
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+def is_moment(cell: str) -> bool:
+    """Whether it looks like a date or a time of day."""
+    return len(cell) < _LONGEST and _MOMENT.search(cell) is not None
+
+
 def is_reading(cell: str) -> bool:
-    return is_number(cell) or _CLOCK.search(cell) is not None
+    return is_number(cell) or (cell.lstrip()[:1].isdigit() and is_moment(cell))
 
 
-def decimal_mark(columns: Sequence[Sequence[str]], separator: str) -> str:
-    """The mark that the cells show to be decimal. "1,234" or "1.234" alone shows nothing."""
-    if not any("," in cell for column in columns for cell in column):
-        return "."
-    shown, doubtful = set(), {}
-    for cell in (cell.strip().translate(_GROUPING) for column in columns for cell in column):
-        last = max(",.", key=cell.rfind)
-        if last not in cell or not _NUMBER.fullmatch(cell):
-            continue
-        if not _THOUSANDS[last].fullmatch(cell):
-            shown.add(last)
-        elif cell.count(last) > 1:
-            shown.add(",."[last == ","])
-        else:
-            doubtful[last] = cell
-    if len(shown) == 1:
-        return shown.pop()
-    if not shown and separator == ",":
-        return "."
-    if shown and len(doubtful) < 2:  # both marks are in use, so neither parts thousands
-        return next(iter(doubtful), ",")
-    raise InputError(
-        f"{quoted(doubtful.get(',', ','))} could hold a decimal comma or a mark for thousands. "
-        'Set import.decimal to "," or ".".'
-    )
+def unmarked(value: float) -> str:
+    """A number as text that reads the same under either decimal mark."""
+    digits, _, power = f"{value:.16e}".partition("e")
+    return f"{digits.replace('.', '')}e{int(power) - 16}" if power else ""
 
 
-def numbers(column: Sequence[str], decimal: str) -> Array:
-    values = None
-    if decimal == ".":
-        try:
-            values = np.array(column, dtype=float)
-        except ValueError:
-            values = None
-    if values is None:
-        values = np.array([_number(row, cell, decimal) for row, cell in enumerate(column)])
-    return np.where(np.abs(values) < 1e30, values, np.nan)  # loggers mark overload with 9.9e37
+class DecimalMark:
+    """Learns from cells which mark is decimal. "1,234" or "1.234" alone shows nothing."""
+
+    def __init__(self, stated: str | None) -> None:
+        self.known = stated
+        self.doubts: dict[str, str] = {}
+
+    def see(self, columns: Iterable[Sequence[str]]) -> None:
+        if self.known:
+            return
+        text = "".join("\n" + "\n".join(column) for column in columns).translate(_GROUPING) + "\n"
+        marks = [mark for mark in _OTHER if mark in text]
+        shown = [mark for mark in _OTHER if marks and _DECIMAL[mark].search(text)]
+        for mark in marks:
+            if doubt := _DOUBTFUL[mark].search(text):
+                self.doubts.setdefault(mark, doubt[1])
+        if len(shown) == 1:
+            self.known = shown[0]
+        elif shown and len(self.doubts) < 2:  # both marks are in use, so neither parts thousands
+            self.known = next(iter(self.doubts), ",")
+
+    def settle(self, comma_separated: bool, planned: bool) -> str:
+        """Once every cell has been seen."""
+        if self.known or "," not in self.doubts or comma_separated:
+            return self.known or "."
+        mend = 'Set import.decimal to "," or ".".' if planned else "Use decimal points."
+        raise InputError(
+            f"{quoted(self.doubts[','])} could hold a decimal comma or a mark for thousands. {mend}"
+        )
 
 
-def _number(row: int, cell: str, decimal: str) -> float:
-    plain = cell.strip().translate(_GROUPING)
+def numbers(column: Sequence[str], decimal: str, percent: float | None = None) -> Array:
+    """`percent` is what 1 % is in the column's unit, if that is a strain."""
+    text = "\n".join(column)
+    if "_" not in text and _OTHER[decimal] not in text:
+        plain = text.replace(",", ".").split("\n") if decimal == "," else column
+        if len(plain) == len(column):
+            with suppress(ValueError):
+                return np.fromiter(map(float, plain), float, len(plain))
+            with suppress(ValueError):
+                return np.fromiter(map(float, map(_AS_NAN.get, plain, plain)), float, len(plain))
+    return np.array([_number(row, cell, decimal, percent) for row, cell in enumerate(column)])
+
+
+def without_overloads(values: Array) -> Array:
+    return np.where(np.abs(values) < _OVERLOAD, values, np.nan)
+
+
+def _number(row: int, cell: str, decimal: str, percent: float | None) -> float:
+    plain, factor = cell.strip().translate(_GROUPING), 1.0
     if plain.lower() in _MISSING:
         return np.nan
-    grouping = "," if decimal == "." else "."
-    if _THOUSANDS[grouping].fullmatch(plain):
-        plain = plain.replace(grouping, "")
-    try:
-        return float(plain.replace(",", "."))
-    except ValueError:
-        raise CellError(row, f"{quoted(cell)} is not a number") from None
-
-
-def seconds(column: Sequence[str]) -> Array:
-    """Clock times, which may pass midnight, or ISO dates with times."""
-    times = np.array([_moment(row, cell.strip()) for row, cell in enumerate(column)])
-    read = np.flatnonzero(np.isfinite(times))
-    if read.size and _CLOCK.fullmatch(column[read[0]].strip()):
-        times[read[1:]] += _DAY * np.cumsum(np.diff(times[read]) < -_DAY / 2)
-    return times
-
-
-def _moment(row: int, cell: str) -> float:
-    if cell.lower() in _MISSING:
-        return np.nan
-    if clock := _CLOCK.fullmatch(cell):
-        hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
-        return hours * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-    try:
-        moment = datetime.fromisoformat(cell.replace("/", "-"))
-    except ValueError:
-        problem = f"{quoted(cell)} is not a time like 14:05:30 or 2026-03-21 14:05:30"
-        raise CellError(row, problem) from None
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    if percent and plain.endswith("%"):
+        plain, factor = plain[:-1], percent
+    if _THOUSANDS[_OTHER[decimal]].fullmatch(plain):
+        plain = plain.replace(_OTHER[decimal], "")
+    with suppress(ValueError):
+        if "_" not in plain:
+            return factor * float(plain.replace(",", "."))
+    raise CellError(row, f"{quoted(cell)} is not a number. Correct the cell, or leave it empty.")

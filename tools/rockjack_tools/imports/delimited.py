@@ -1,101 +1,78 @@
-"""Reads CSV and its relatives into a Table."""
+"""Reads CSV and its relatives, Campbell Scientific's TOA5 among them."""
 
-from pathlib import Path
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
 
-import numpy as np
+from rockjack.errors import quoted
+from rockjack_tools.imports.headings import Heading, Seeking
+from rockjack_tools.imports.lines import LONGEST_LINE, SPACES, Body, Span, split
+from rockjack_tools.imports.sheets import Log, Sheet
+from rockjack_tools.imports.tops import FIRST_ROWS, Top, find_top
 
-from rockjack.errors import InputError, about, quoted
-from rockjack.kinds import Kind
-from rockjack.sections import Import
-from rockjack.table import Array, Table
-from rockjack_services.text_files import read_text
-from rockjack_tools.imports import cells, headings
-from rockjack_tools.imports.grid import find_grid
-from rockjack_tools.imports.headings import PHASE, TIME, Heading, Source, Wanted
-
-MAX_BYTES = 256 << 20
-
-
-def read_table(path: Path, options: Import, wanted: Wanted) -> Table:
-    def is_wanted(found: Heading) -> bool:
-        mapped = any(headings.is_called(found, each.column) for each in options.columns.values())
-        channel = wanted.channel(found.name)
-        return mapped or found.name == TIME or (channel is not None and not channel[2])
-
-    hint = f"Head each like '{wanted.needed[0][0]} (unit)'"
-    hint += (
-        "." if wanted.usual_unit else ", or map the file's own under [import.columns] in the plan."
-    )
-    with about(path):
-        grid = find_grid(read_text(path, MAX_BYTES, exact=False), is_wanted, hint)
-        sources = headings.sources(grid.headings, options.columns, wanted)
-        for names in wanted.needed:
-            if not any(name in sources for name in names):
-                present = ", ".join(quoted(each.text) for each in grid.headings[:12])
-                raise InputError(
-                    f"there is no {' or '.join(names)} among the columns {present}. {hint}"
-                )
-        lines, columns = grid.columns([source.heading.position for source in sources.values()])
-        if not lines:
-            raise InputError("there are headings, but no readings below them. Check the file.")
-        texts = dict(zip(sources, columns, strict=True))
-        phase = texts.pop(PHASE, None)
-        decimal = options.decimal or cells.decimal_mark(list(texts.values()), grid.separator)
-        values = {
-            name: _values(name, sources[name], column, decimal, lines)
-            for name, column in texts.items()
-        }
-        time = values.pop(TIME, None)
-        table = Table(
-            {
-                name: _zeroed(
-                    name, column, options.zero_rows * (sources[name].kind is not Kind.TEMPERATURE)
-                )
-                for name, column in values.items()
-            },
-            {name: kind for name in values if (kind := sources[name].kind)},
-            None if time is None else _elapsed(time),
-            None if phase is None else np.char.lower(np.char.strip(np.array(phase, dtype="U16"))),
-        )
-    return _oldest_first(table)
+_SEPARATORS = ("\t", ";", "|", ",")
+_HEAD = 1 << 20  # characters, in which the headings must lie
+_TOA5 = re.compile(r'\s*"?TOA5\b', re.IGNORECASE)
+_TOA5_PROCESS = re.compile(r"_avg(?=(_\d+)?$)")  # which the logger adds to the name of a mean
 
 
-def _values(name: str, source: Source, column: list[str], decimal: str, lines: list[int]) -> Array:
-    try:
-        if name == TIME and any(":" in cell for cell in column[:10]):
-            return cells.seconds(column)
-        if source.kind is None:
-            raise headings.missing_unit(name, source.heading)
-        return cells.numbers(column, decimal) * source.factor + source.offset
-    except cells.CellError as error:
-        raise InputError(
-            f"line {lines[error.row]}, column {quoted(source.heading.text)}: {error.problem}. "
-            "Correct the cell, or leave it empty."
-        ) from None
+@dataclass(frozen=True)
+class _Split:
+    """One way to take the first lines apart."""
+
+    separator: str
+    rows: list[list[str]]
+    starts: list[int]  # the index of each row's first line, and one more for the end
 
 
-def _zeroed(name: str, values: Array, rows: int) -> Array:
-    if rows >= values.size:
-        raise InputError(f"import.zero_rows is {rows}, but there are {values.size} rows. Lower it.")
-    first = values[:rows][np.isfinite(values[:rows])]
-    if rows and not first.size and np.isfinite(values).any():
-        raise InputError(f"{name} has no reading in the first {rows} rows. Raise import.zero_rows.")
-    return values - first.mean() if first.size else values
+def log_of(text: str) -> Log:
+    start = re.search(r"\S[^\n]{0,80}", text)
+    glimpse = f"it begins {quoted(start[0])}" if start else "the file is empty"
+    return Log(lambda seeking: sheets(text, seeking), glimpse)
 
 
-def _elapsed(time: Array) -> Array | None:
-    read = np.flatnonzero(np.isfinite(time))
-    if read.size < 2:
-        return None
-    return np.asarray(np.interp(np.arange(time.size), read, time[read] - time[read].min()))
+def sheets(text: str, seeking: Seeking) -> list[Sheet]:
+    lines = text[:_HEAD].split("\n", FIRST_ROWS)[:FIRST_ROWS]
+    best: tuple[Top, _Split] | None = None
+    for way in _splits([line if len(line) <= LONGEST_LINE else "" for line in lines]):
+        top = find_top(way.rows, seeking)
+        if top and (best is None or top.merit > best[0].merit):
+            best = top, way
+    if best is None:
+        return []
+    top, way = best
+    first = way.starts[top.height]
+    span = Span(sum(len(line) + 1 for line in lines[:first]), len(text), first + 1)
+    body = Body(text, [span], way.separator, len(top.headings), top.holds_readings)
+    headings = list(map(_unprocessed, top.headings)) if _TOA5.match(text[:99]) else top.headings
+    return [Sheet("", headings, body.read, "line", comma_separated=way.separator == ",")]
 
 
-def _oldest_first(table: Table) -> Table:
-    """Some loggers list the newest row first. A clock that restarts adds up."""
-    if table.time is None:
-        return table
-    steps = np.diff(table.time)
-    if np.all(steps <= 0) and np.any(steps < 0):
-        return table.take(slice(None, None, -1))
-    time = np.concatenate(([0.0], np.cumsum(np.maximum(steps, 0))))
-    return Table(table.channels, table.kinds, time, table.phase)
+def _unprocessed(found: Heading) -> Heading:
+    return replace(found, name=_TOA5_PROCESS.sub("", found.name))
+
+
+def _splits(lines: list[str]) -> Iterator[_Split]:
+    each_line = list(range(len(lines) + 1))
+    for separator in _SEPARATORS:
+        if any(separator in line for line in lines):
+            yield _Split(separator, [split(line, separator) for line in lines], each_line)
+            if any(line.count('"') % 2 for line in lines):
+                yield _over_lines(lines, separator)
+    yield _Split(SPACES, [split(line, SPACES) for line in lines], each_line)
+    # In aligned columns, a single space may lie within a heading.
+    yield _Split(SPACES, [re.split(r"\s{2,}|\t", line.strip()) for line in lines], each_line)
+
+
+def _over_lines(lines: list[str], separator: str) -> _Split:
+    """A spreadsheet's heading may hold a line break, as between a name and its unit."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator)
+    way = _Split(separator, [], [0])
+    with suppress(csv.Error):
+        for row in islice(reader, FIRST_ROWS):
+            way.rows.append(row)
+            way.starts.append(reader.line_num)
+    return way

@@ -92,6 +92,7 @@ def contents_of(readings: Readings) -> Contents:
         stages=plan.stages,
         sensors=studied.table.sensors,
         history=[finding for finding in result.findings if finding not in from_readings],
+        superseded=sorted({each.code for each in from_readings if each not in result.findings}),
     )
     channels = []
     for each in record.channels:

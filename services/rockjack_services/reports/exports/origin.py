@@ -22,6 +22,7 @@ class Origin(msgspec.Struct, frozen=True, kw_only=True):
     stages: tuple[Stage, ...]
     sensors: dict[str, Sensor]
     history: list[Finding]  # those that come from the record's events, and not from its readings
+    superseded: list[str]  # codes for which the history's finding stands in for the readings'
 
 
 class _Versioned(msgspec.Struct):

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from rockjack.errors import InputError
-from rockjack.kinds import shown
+from rockjack.kinds import Kind, shown
+from rockjack.precision import rounded
 from rockjack.sequence import Phase
 from rockjack.table import Array
 from rockjack_services.reports.exports.marks import LEADING, OUTAGE
 from rockjack_services.store import layout
 from rockjack_services.store.reader import Record
 
-NUMBER = ".12g"  # far below any sensor's step, so that a reduction cannot tell the difference
+NUMBER = ".15g"  # every digit that rounding has left, and as many as a spreadsheet keeps
 TIME = ".6f"
 
 _BATCH = 5000
@@ -83,20 +84,20 @@ class Readings:
             time = step = np.array([np.nan])
         if not np.isfinite(time + step).all():
             raise InputError("the record is damaged. Try `rockjack salvage`.")
-        numbers = [setpoint]
+        numbers = [np.round(setpoint, 6)]
         with np.errstate(all="ignore"):
             for channel, raw in zip(self.record.channels, raws, strict=True):
                 curve = channel.calibration
                 raw[(raw < curve.lowest) | (raw > curve.highest)] = np.nan
                 value = polyval(raw, curve.coefficients) - channel.zero
-                numbers.append(value * shown(channel.kind)[1])
+                numbers.append(rounded(value, channel.kind) * shown(channel.kind)[1])
         if self._outages:
             starts, lengths = np.array(self._outages).T
-            numbers.append((time[:, None] >= starts - 1e-6) @ lengths)
+            numbers.append(rounded((time[:, None] >= starts - 1e-6) @ lengths, Kind.TIME))
         epochs = {boot.boot: boot.utc - boot.time for boot in self.record.boots}
         return Batch(
             first,
-            time,
+            rounded(time, Kind.TIME),
             np.clip(time + [epochs.get(boot, 0.0) for boot in boots], 0, _LAST_UTC),
             step.astype(int).tolist(),
             [phase if phase in _PHASES else Phase.HOLD.value for phase in phases],

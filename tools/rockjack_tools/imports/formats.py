@@ -1,0 +1,65 @@
+"""Tells a file's format from its content, since the ending of a logger's file says little."""
+
+import re
+from pathlib import Path
+
+from rockjack import encoding
+from rockjack.errors import InputError
+from rockjack_tools.imports import ags, delimited, mts, own_json
+from rockjack_tools.imports.sheets import MAX_BYTES, Log
+
+_HEAD = 1 << 16
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password. Save it as xlsx or CSV",
+    b"TDSh": "the index of a TDMS file. Name the .tdms file beside it",
+    b'"TOB': "a Campbell binary file. Convert it to TOA5",
+    b"\x1f\x8b": "packed with gzip. Unpack it",
+    b"%PDF": "a PDF. Give the logger's own file",
+}
+
+
+def open_log(path: Path) -> Log:
+    data = _read(path)
+    # Each of these two loads a large library.
+    if data.startswith(b"PK\x03\x04"):
+        from rockjack_tools.imports import workbooks
+
+        return workbooks.log_of(data)
+    if data.startswith(b"TDSm"):
+        from rockjack_tools.imports import tdms
+
+        return tdms.log_of(data)
+    for mark, words in _REFUSED.items():
+        if data.startswith(mark):
+            raise InputError(f"this is {words}.")
+    text = encoding.decode(data, exact=False)
+    head = text[:_HEAD]
+    if ags.SIGNATURE.search(head):
+        return ags.log_of(text)
+    if ags.AGS3.search(head):
+        raise InputError(
+            "this is an AGS3 file, and only AGS4 is read. Convert it to AGS4, or save the readings "
+            "as CSV and name their columns under [import.columns] in the plan."
+        )
+    if mts.SIGNATURE.match(head):
+        return mts.log_of(text)
+    return own_json.log_of(text) if re.match(r'\s*\{\s*"', head) else delimited.log_of(text)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder. Name a file in it.")
+        if path.stat().st_size <= MAX_BYTES:
+            with path.open("rb") as file:
+                # A pipe does not tell its size.
+                data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
+            if len(data) <= MAX_BYTES:
+                return data
+    except FileNotFoundError:
+        raise InputError("no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
+    raise InputError(
+        f"larger than the limit of {MAX_BYTES >> 20} MiB. Check that it is the right file."
+    )
