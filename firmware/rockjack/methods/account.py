@@ -1,10 +1,11 @@
 """What a report says of a method, and what it draws of a test."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from rockjack.analysis import screening
 from rockjack.analysis.creep import Loaded
 from rockjack.results import Reduction
 from rockjack.table import Array, Table
@@ -35,6 +36,15 @@ class Trace:
     fitted: tuple[str, ...] = ()  # the results that are slopes of its loading
 
 
+def gauge_traces(
+    table: Table, curve: Loaded, names: Iterable[str], keep_zero: bool = False
+) -> tuple[Trace, ...]:
+    """Without their wild readings, which would set the scale."""
+    present = {name: table.channels[name] for name in names if name in table.channels}
+    read = screening.read_gauges(present, curve.load, Reduction(method=""), keep_zero)
+    return tuple(Trace(name, values) for name, values in read.items())
+
+
 @dataclass(frozen=True)
 class Point:
     """A place on a trace, whose load is a result."""
@@ -62,14 +72,18 @@ class Graph:
 class Account:
     title: str
     procedure: str
-    load: str  # the names of the curve's two axes
-    deformation: str
+    deformation: str  # the names of the curve's two axes
+    load: str = ""  # by default, that of its kind
+    conditions: tuple[str, ...] = ()  # results without which the headline means little
     # Each result in words. In a key, `*` stands for a gauge's name, which fills the `{}`.
     names: Mapping[str, str] = field(default_factory=dict)
     slopes: Mapping[str, Slope] = field(default_factory=dict)
     equations: tuple[Equation, ...] = ()
     symbols: str = ""
     assumptions: tuple[str, ...] = ()
-    corrections: Callable[[Any, Reduction], list[str]] | None = None  # given the plan
-    # Given the readings at the rows of the curve, and the plan.
+    # Each of these is given the plan.
+    unused: Callable[[Any], tuple[str, ...]] | None = None  # keys whose defaults play no part
+    course: Callable[[Any, Loaded, Reduction], str] | None = None  # more on how the test ran
+    corrections: Callable[[Any, Reduction], list[str]] | None = None
+    # The readings are those at the rows of the curve.
     graphs: Callable[[Table, Loaded, Any, Reduction], list[Graph]] | None = None

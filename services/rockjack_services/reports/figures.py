@@ -43,6 +43,14 @@ def bound(u95: float) -> str:
     return significant(u95, 2) if u95 >= 1e-7 else "0"
 
 
-def bound_at(u95: float, places: int) -> str:
-    """To the last place of its value, and rounded up so that it claims no more than is known."""
-    return fixed(math.ceil(round(u95 * 10.0**places, 6)) / 10.0**places, places)
+def measured(name: str, unit: str, value: float, u95: float) -> tuple[str, str]:
+    """A value and its uncertainty, which has two digits unless that is far finer than the value."""
+    places = decimals(name, unit, value)
+    if u95 < 1e-7 * 10.0**-places:
+        return fixed(value, places), "0"
+    known = 1 - math.floor(math.log10(float(f"{u95:.2g}")))
+    # The methods fix how moduli, strengths and strains are rounded.
+    if not ("modulus" in name or "strain" in name or name in _STRENGTHS):
+        places = min(places, max(known, 0))
+    finest = min(known, places + 1)
+    return fixed(value, places), fixed(max(u95, 10.0**-finest), finest)

@@ -3,13 +3,21 @@
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rockjack.errors import InputError, quoted
+from msgspec.structs import replace
+
+from rockjack.errors import InputError, about, quoted
 from rockjack.systems import System
+from rockjack_services.reports.exports.marks import is_export
 from rockjack_services.reports.report import check_out, write_report
 from rockjack_services.reports.report.checksum import file_checksum, record_checksum
 from rockjack_services.store.reader import is_record, open_record
 from rockjack_tools.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from rockjack.sections import AnyPlan
+    from rockjack_services.reports.report.subject import Imported
 
 
 def report(
@@ -27,15 +35,39 @@ def report(
 
     check_out(out)
     plan = files.load_plan(plan_path)[0] if plan_path else None
+    others = [path for path in paths if not is_record(path)]
     write_report(
-        *(paths, out, system, fit_range),
-        plan=plan,
+        [_imported(path, plan, len(others) > 1) if path in others else path for path in paths],
+        *(out, system, fit_range),
+        plan=None if others else plan,
         calibrations=dict(map(_calibration, calibrations)),
         paper=paper,
         full=full,
         summary=summary,
     )
     print(printable(f"Wrote {out}."), file=sys.stderr)
+
+
+def _imported(path: Path, plan: "AnyPlan | None", one_of_many: bool) -> "Imported":
+    from rockjack.methods import METHODS
+    from rockjack_services.reports.report.subject import Imported
+    from rockjack_tools.imports.choosing import choose
+    from rockjack_tools.imports.formats import open_log
+    from rockjack_tools.imports.headings import Wanted
+    from rockjack_tools.imports.tables import table_of
+
+    with about(path):
+        if not path.is_file():
+            raise InputError("no such file. Check the path.")
+        if plan is None:
+            raise InputError("this is not a record. For another logger's file, give --plan too.")
+        log = open_log(path)
+        if log.origin or is_export(path):
+            raise InputError("this is an export, which lacks the test's log. Name its record.")
+        method = METHODS[plan.method]
+        wanted = Wanted(method.roles_of(plan), (method.loads,))
+        table = table_of(choose(log, plan.importing, wanted), plan.importing, wanted)
+    return Imported(path, replace(plan, name="") if one_of_many else plan, table, log.findings)
 
 
 def _calibration(option: str) -> tuple[str, Path]:

@@ -1,8 +1,7 @@
 """The borehole jack in a report."""
 
 from rockjack.analysis.creep import Loaded
-from rockjack.analysis.screening import reading_near
-from rockjack.methods.account import Account, Equation, Graph, Slope, Trace
+from rockjack.methods.account import Account, Equation, Graph, Slope, gauge_traces
 from rockjack.methods.borehole_jack import equations
 from rockjack.methods.borehole_jack.keys import JackPlan
 from rockjack.results import Reduction
@@ -22,12 +21,8 @@ def _corrections(plan: JackPlan, found: Reduction) -> list[str]:
     return [*made, f"Platen bending: {bending}"]
 
 
-def _graphs(table: Table, _: Loaded, __: JackPlan, ___: Reduction) -> list[Graph]:
-    traces = tuple(
-        Trace(name, values - reading_near(values, 0))
-        for name, values in table.channels.items()
-        if name in ("near", "far")
-    )
+def _graphs(table: Table, curve: Loaded, _: JackPlan, __: Reduction) -> list[Graph]:
+    traces = gauge_traces(table, curve, ("near", "far"))
     caption = "The two LVDTs. A gap between them is a tilt of the platens."
     return [Graph(caption, "Change of diameter", "mm", traces)]
 

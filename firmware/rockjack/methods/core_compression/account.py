@@ -11,6 +11,32 @@ from rockjack.methods.method import Role
 from rockjack.results import Reduction
 from rockjack.table import Array, Table
 
+_LEAVES = 0.005  # of the peak: past this, the stress has left its seating
+
+
+def _unused(plan: CorePlan) -> tuple[str, ...]:
+    heated = plan.loading is not None and plan.loading.temperature is not None
+    return ("heating_rate",) * (not heated) + ("roller_diameter",) * (
+        not plan.geometry.chain_length
+    )
+
+
+def _course(plan: CorePlan, curve: Loaded, found: Reduction) -> str:
+    confined, geometry = "confining_pressure" in found.results, plan.geometry
+    letter = ("CD", "AB")[confined]["modulus_average" in found.results]
+    words = (
+        f"This is a {'triaxial' if confined else 'uniaxial'} test, by method {letter}, on a core "
+        f"{geometry.length / geometry.diameter:.2f} diameters long."
+    )
+    top = int(np.argmax(curve.load))
+    start = int(
+        np.flatnonzero(curve.load[: top + 1] <= curve.load[0] + _LEAVES * curve.load[top])[-1]
+    )
+    if curve.time is not None and (took := curve.time[top] - curve.time[start]) > 0:
+        rate = (curve.load[top] - curve.load[start]) / took
+        words += f" The stress rose to its peak in {took / 60:.1f} min, at a mean {rate:.3g} MPa/s."
+    return words
+
 
 def _corrections(plan: CorePlan, found: Reduction) -> list[str]:
     geometry = plan.geometry
@@ -70,6 +96,7 @@ ACCOUNT = Account(
     ),
     load="Axial stress, σ1 − σ3",
     deformation="Axial shortening",
+    conditions=("peak_stress", "confining_pressure", "temperature"),
     names={
         "strength": "Compressive strength, σ1 − σ3",
         "peak_stress": "Highest stress, without failure",
@@ -103,6 +130,8 @@ ACCOUNT = Account(
         "The core is isotropic, and its stress and strain are uniform over the gauge length.",
         "Stress is taken on the core's area before the test.",
     ),
+    unused=_unused,
+    course=_course,
     corrections=_corrections,
     graphs=_graphs,
 )

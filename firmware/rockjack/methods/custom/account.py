@@ -8,7 +8,6 @@ ACCOUNT = Account(
         "The test follows the plan's own steps, and no standard. The gauges are zeroed before the "
         "first step, and the load is released after the last."
     ),
-    load="Load",
     deformation="Deformation, mean of the gauges",
     assumptions=("The mean of the plan's gauges stands for the deformation of the rock.",),
 )

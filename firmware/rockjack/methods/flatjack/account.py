@@ -1,7 +1,10 @@
 """The flatjack in a report."""
 
+import math
+
 from rockjack.analysis.creep import Loaded
-from rockjack.methods.account import Account, Equation, Graph, Point, Slope, Trace
+from rockjack.analysis.cycles import find_cycles
+from rockjack.methods.account import Account, Equation, Graph, Point, Slope, Trace, gauge_traces
 from rockjack.methods.flatjack.keys import FlatjackPlan
 from rockjack.methods.flatjack.loading import zeros_of
 from rockjack.results import Reduction
@@ -25,25 +28,30 @@ def _corrections(plan: FlatjackPlan, _: Reduction) -> list[str]:
     ]
 
 
-def _graphs(table: Table, _: Loaded, plan: FlatjackPlan, found: Reduction) -> list[Graph]:
+def _graphs(table: Table, curve: Loaded, plan: FlatjackPlan, found: Reduction) -> list[Graph]:
     # What the box recorded already counts from the zero; another logger's file is as read.
     zeros = zeros_of(plan) if table.phase is None and not plan.importing.zero_rows else {}
-    names = [gauge.name for gauge in plan.geometry.gauges if gauge.name in table.channels]
-    traces = tuple(
-        Trace(name, table.channels[name] - zeros.get(name, 0.0), (f"modulus_{name}",))
-        for name in names
-    )
+    names = [gauge.name for gauge in plan.geometry.gauges]
+    read = gauge_traces(table, curve, names, keep_zero=True)
+    traces = tuple(Trace(each.name, each.values - zeros.get(each.name, 0.0)) for each in read)
     points = tuple(
         Point(f"{name} cancels", name, 0.0, f"cancellation_pressure_{name}")
         for name in names
         if f"cancellation_pressure_{name}" in found.results
     )
+    highest = max((found.results[point.result].value for point in points), default=math.inf)
+    ends = (span.rest_until + 1 for span in find_cycles(curve.load) if span.peak >= highest)
+    rows = slice(0, next(ends, None))
     caption = "Jack pressure against each gauge. A gauge cancels where it first comes back to zero."
     label = "Change of pin spacing since before the cut, lengthening positive"
-    return [Graph(caption, label, "mm", traces, points=points, leading=True)]
+    mean = Trace("Readings", curve.deformation, tuple(ACCOUNT.slopes))
+    return [
+        Graph(caption, label, "mm", traces, rows, points, leading=True),
+        Graph("Every cycle.", ACCOUNT.deformation, "mm", (mean,), leading=True),
+    ]
 
 
-ACCOUNT = Account(
+ACCOUNT: Account = Account(
     title="Flatjack test",
     procedure=(
         "Pairs of pins are read, and a slot is cut, which closes under the stress in the rock. "
@@ -54,7 +62,7 @@ ACCOUNT = Account(
     deformation="Movement under the jack, mean of the gauges",
     names={
         "stress": "Stress normal to the slot, S",
-        "stress_without_parallel": "The same, with no stress along the slot",
+        "stress_without_parallel": "S with no stress along the slot",
         "parallel_share": "Share in S of the stress along the slot",
         "modulus": "Modulus of deformation, E",
         "modulus_recovery": "Recovery modulus",

@@ -1,8 +1,7 @@
 """The rigid plate in a report."""
 
 from rockjack.analysis.creep import Loaded
-from rockjack.analysis.screening import reading_near
-from rockjack.methods.account import Account, Equation, Graph, Slope, Trace
+from rockjack.methods.account import Account, Equation, Graph, Slope, gauge_traces
 from rockjack.methods.method import Role
 from rockjack.methods.rigid_plate.keys import PlatePlan
 from rockjack.results import Reduction
@@ -27,16 +26,16 @@ def _corrections(plan: PlatePlan, _: Reduction) -> list[str]:
     return made
 
 
-def _graphs(table: Table, _: Loaded, plan: PlatePlan, __: Reduction) -> list[Graph]:
-    def traces(names: list[str]) -> tuple[Trace, ...]:
-        read = {name: table.channels[name] for name in names if name in table.channels}
-        return tuple(Trace(name, v - reading_near(v, 0)) for name, v in read.items())
+def _unused(plan: PlatePlan) -> tuple[str, ...]:
+    return ("ram_friction",) if plan.geometry.ram_area is None else ()
 
-    plates = list(filter(Role("plate_N", ()).matches, table.channels))
-    anchors = [anchor.name for anchor in plan.geometry.anchors]
+
+def _graphs(table: Table, curve: Loaded, plan: PlatePlan, _: Reduction) -> list[Graph]:
+    plates = gauge_traces(table, curve, filter(Role("plate_N", ()).matches, table.channels))
+    anchors = gauge_traces(table, curve, (anchor.name for anchor in plan.geometry.anchors))
     return [
-        Graph("Each plate gauge. A gap between them is a tilt.", "Reading", "mm", traces(plates)),
-        Graph("Each anchor, against its own reference.", "Reading", "mm", traces(anchors)),
+        Graph("Each plate gauge. A gap between them is a tilt.", "Deflection", "mm", plates),
+        Graph("Each anchor, against its own reference.", "Movement", "mm", anchors),
     ]
 
 
@@ -84,6 +83,7 @@ ACCOUNT = Account(
         "The rock is a linear elastic, homogeneous and isotropic half-space.",
         "The plate is rigid, and bears on its whole area.",
     ),
+    unused=_unused,
     corrections=_corrections,
     graphs=_graphs,
 )

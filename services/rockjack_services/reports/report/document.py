@@ -17,6 +17,7 @@ SIMULATED = "SIMULATED"
 _UNPRINTABLE = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_SHORT_VALUE = 70  # characters
 _BREAK = re.compile("\r\n?|[\u2028\u2029]")
 
 
@@ -118,6 +119,13 @@ def printable(text: str) -> str:
 def one_line(text: str, most: int) -> str:
     line = " ".join(printable(text).split())
     return line if len(line) <= most else line[: most - 1].rstrip() + "…"
+
+
+def fields(pairs: Sequence[tuple[str, str]]) -> Iterator[Fields]:
+    """Two to a line, and after them each long one on a line of its own."""
+    for across in (2, 1):
+        if some := [pair for pair in pairs if (len(pair[1]) <= _SHORT_VALUE) == (across == 2)]:
+            yield Fields(some, across)
 
 
 def numbered(blocks: Iterable[Block], prefix: str = "") -> Iterator[Block]:

@@ -37,7 +37,6 @@ class Imported:
     path: Path
     plan: AnyPlan
     table: Table
-    simulated: bool = False
     findings: Sequence[Finding] = ()  # besides those that the readings give
 
 
@@ -119,9 +118,7 @@ def _from_file(source: Imported, revision: Revision) -> Subject:
         result, curve = reduce_with_curve(source.table, plan)
     result.findings += source.findings
     checksum = file_checksum(path)
-    return Subject(
-        path, checksum, source.simulated, result, plan, source.table, curve, revision, None
-    )
+    return Subject(path, checksum, False, result, plan, source.table, curve, revision, None)
 
 
 def _from_record(path: Path, record: Record, revision: Revision) -> Subject:

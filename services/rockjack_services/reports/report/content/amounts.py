@@ -26,7 +26,8 @@ _IN_PLANS = {
     Kind.TEMPERATURE_RATE: ("degC/min", 60.0),
 }
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-# Temperatures are left as they are, since a message does not say which are differences.
+# A temperature is converted only as a goal, since elsewhere it may be a difference.
+_HEATED = re.compile(rf"(?<=heat to )({_NUMBER}) °C")
 _STATED = re.compile(
     rf"(?<![\w.])((?:{_NUMBER} (?:to|±|and) )?{_NUMBER}) (MPa/s|mm/h|[MG]Pa|mm|kN)(?![\w/^])"
 )
@@ -71,18 +72,20 @@ class Amounts:
     def amount(self, value: float, unit: str, name: str = "") -> str:
         return self._with_symbol(self.number(value, unit, name), unit)
 
-    def bound(self, name: str, result: Result) -> str:
+    def measured(self, name: str, result: Result) -> tuple[str, str]:
+        """The value and its uncertainty."""
         target, factor, offset = counterpart(result.unit, self.system)
-        places = figures.decimals(name, target, result.value * factor + offset)
-        return figures.bound_at(result.u95 * factor, places)
+        return figures.measured(name, target, result.value * factor + offset, result.u95 * factor)
+
+    def told(self, name: str, result: Result) -> str:
+        """The value as a table has it, with its unit."""
+        return self._with_symbol(self.measured(name, result)[0], result.unit)
 
     def with_bound(self, name: str, result: Result | None) -> str:
-        if result is None:
-            return NONE
-        return f"{self.number(result.value, result.unit, name)} ± {self.bound(name, result)}"
+        return NONE if result is None else " ± ".join(self.measured(name, result))
 
     def spread(self, difference: float, unit: str) -> str:
-        return figures.bound(difference * counterpart(unit, self.system)[1])
+        return figures.significant(round(difference * counterpart(unit, self.system)[1], 12), 2)
 
     def fitted(self, fit: Fit) -> str:
         return f"{self.number(fit.low, fit.unit)} to {self.amount(fit.high, fit.unit)}"
@@ -116,6 +119,7 @@ class Amounts:
             text = text.replace(" 10⁶", " × 10⁶")
             return f"{found[0]} [{text}]" if keep else text
 
+        message = _HEATED.sub(lambda found: self.stated(float(found[1]), "degC"), message)
         return _STATED.sub(other, message)
 
     def _with_symbol(self, number: str, unit: str) -> str:
@@ -163,7 +167,7 @@ def time_unit(span: float) -> tuple[str, float]:
 
 def moment(utc: float | None, form: str = "%Y-%m-%d %H:%M UTC") -> str:
     try:
-        return UNKNOWN if utc is None else datetime.fromtimestamp(utc, UTC).strftime(form)
+        return UNKNOWN if utc is None else datetime.fromtimestamp(round(utc), UTC).strftime(form)
     except (OverflowError, ValueError, OSError):
         return UNKNOWN
 

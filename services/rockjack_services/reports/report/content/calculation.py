@@ -26,7 +26,7 @@ def equations(found: tuple[Equation, ...], standard: str, caption: str = "Equati
 
 def blocks(subject: Subject, amounts: Amounts) -> Iterator[doc.Block]:
     plan, account, result = subject.plan, subject.account, subject.result
-    inputs = plan_keys.pairs(plan.geometry, amounts)
+    inputs = plan_keys.pairs(plan.geometry, amounts, plan_keys.unused(plan))
     inputs += plan_keys.pairs(plan.rock, amounts, skip=("type", "geology", "poisson"))
     if plan.rock.poisson is not None:
         inputs.append(("Poisson's ratio", f"{plan.rock.poisson:g}"))

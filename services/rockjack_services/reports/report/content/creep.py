@@ -1,7 +1,5 @@
 """The holds of a test, and their creep curves with the fits."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from rockjack.analysis.creep import Loaded
@@ -30,31 +28,29 @@ _LOG_FROM = 1e-3  # of a hold, where the log-time fit starts
 _POINTS = 400
 
 
-def blocks(subject: Subject, amounts: Amounts, full: bool) -> Iterator[doc.Block]:
+def figures(subject: Subject, amounts: Amounts) -> list[doc.Figure]:
+    """That of the hold which gave the headline results, if one did, comes first."""
     result, curve = subject.result, subject.curve
     if not result.holds or curve is None or curve.time is None:
-        return
-    yield doc.Heading("Holds and creep", minor=True)
-    yield _table(result, amounts, full)
-    for number, hold in _worth_drawing(result, curve):
-        yield _figure(number, hold, curve, curve.time, amounts)
+        return []
+    return [_figure(*each, curve, curve.time, amounts) for each in _worth_drawing(result, curve)]
 
 
-def _table(result: Reduction, amounts: Amounts, full: bool) -> doc.Grid:
+def table(result: Reduction, amounts: Amounts, full: bool) -> doc.Grid:
     holds = spaced(list(enumerate(result.holds, start=1)), None if full else _MOST_HOLDS)
-    figures = (
+    shown = (
         ("creep", "Creep", "mm"),
         ("creep_per_log_cycle", "For a tenfold time", "mm"),
         ("creep_rate", "Final rate", "mm/h"),
     )
     columns = [Column("Hold", True), Column(amounts.titled("At", holds[0][1].unit, "\n"), True)]
     columns += [Column("From", True), Column("For", True)]
-    columns += [Column(amounts.titled(title, unit, "\n"), True) for _, title, unit in figures]
+    columns += [Column(amounts.titled(title, unit, "\n"), True) for _, title, unit in shown]
     rows = [
         [
             *(str(number), amounts.number(hold.level, hold.unit)),
             *(duration(hold.start), duration(hold.duration)),
-            *(amounts.with_bound(name, hold.results.get(name)) for name, _, _ in figures),
+            *(amounts.with_bound(name, hold.results.get(name)) for name, _, _ in shown),
             hold.stage or NONE,
         ]
         for number, hold in holds
@@ -76,7 +72,7 @@ def _worth_drawing(result: Reduction, curve: Loaded) -> list[tuple[int, Creep]]:
 
     holds = [each for each in enumerate(result.holds, start=1) if any(claim(each[1]))]
     holds.sort(key=lambda each: claim(each[1]), reverse=True)
-    return sorted(holds[:_MOST_FIGURES], key=lambda each: each[0])
+    return holds[:_MOST_FIGURES]
 
 
 def _figure(number: int, hold: Creep, curve: Loaded, clock: Array, amounts: Amounts) -> doc.Figure:
@@ -84,7 +80,7 @@ def _figure(number: int, hold: Creep, curve: Loaded, clock: Array, amounts: Amou
     rows = (time >= -1e-6) & (time <= hold.duration + 1e-6) & np.isfinite(curve.deformation)
     time, moved = time[rows], curve.deformation[rows] - curve.deformation[rows][0]
     unit, size = time_unit(hold.duration)
-    since = _LOG_FROM * hold.duration
+    since = max(min(_LOG_FROM * hold.duration, 10.0), hold.duration / 1e5)
 
     def charted(log: bool) -> Chart:
         shown = time >= since if log else slice(None)

@@ -28,7 +28,7 @@ PLOTTED = {
     Kind.TEMPERATURE: "Temperature",
 }
 
-_LEADING_HEIGHT, _OTHER_HEIGHT, _TIME_HEIGHT = 205.0, 150.0, 88.0
+_LEADING_HEIGHT, _OTHER_HEIGHT, _TIME_HEIGHT = 205.0, 140.0, 96.0
 
 
 def load_figures(subject: Subject, amounts: Amounts) -> list[doc.Figure]:
@@ -42,21 +42,21 @@ def load_figures(subject: Subject, amounts: Amounts) -> list[doc.Figure]:
             graphs = account.graphs(table, curve, subject.plan, subject.result)
     if not any(graph.leading for graph in graphs):
         mean = Trace("Readings", curve.deformation, tuple(account.slopes))
-        caption = f"{account.load} against deformation."
+        caption = f"{_load_name(subject, curve)} against deformation."
         graphs.insert(0, Graph(caption, account.deformation, "mm", (mean,), leading=True))
     spans = _fitted_cycles(subject.result, curve)
     return [_figure(subject, curve, graph, spans, amounts) for graph in graphs if graph.traces]
 
 
+def _load_name(subject: Subject, curve: Loaded) -> str:
+    return subject.account.load or PLOTTED[Kind.FORCE if curve.unit == "kN" else Kind.PRESSURE]
+
+
 def _rows_of_curve(subject: Subject, curve: Loaded) -> Table | None:
-    """The readings at the rows that the reduction kept."""
+    """The readings at the rows that the reduction kept. A method may drop more, at the start."""
     table = subject.table
-    if table.phase is not None and table.time is not None and curve.time is not None:
-        # The curve's clock stood still while the pressure came back after an outage.
-        back = table.phase == Phase.RECOVER.value
-        time = table.time - np.cumsum(np.append(0.0, np.diff(table.time) * back[:-1]))
-        kept = np.flatnonzero(~back)
-        return table.take(kept[np.searchsorted(time[kept], curve.time).clip(max=kept.size - 1)])
+    if table.phase is not None:
+        table = table.take(~np.isin(table.phase, (Phase.SEAT.value, Phase.RECOVER.value)))
     drive = next(name for name in subject.method.loads if name in table.channels)
     usable = screening.usable_rows(table, drive, Reduction(method=subject.plan.method))
     if usable is None or usable.channels[drive].size < curve.load.size:
@@ -94,7 +94,7 @@ def _figure(
             if found is None or ends is None:
                 continue
             shade = colour(len(graph.traces) + sum(bool(line.name) for line in lines))
-            value = amounts.amount(found.value, found.unit, name)
+            value = amounts.told(name, found)
             words = f"{result_name(subject.account.names, name)}: {value}"
             if found.fit and slope is not Slope.PEAKS:
                 words += f", over {amounts.fitted(found.fit)}"
@@ -104,14 +104,14 @@ def _figure(
     dots = []
     for point in graph.points:
         found = subject.result.results[point.result]
-        words = f"{point.name} at {amounts.amount(found.value, found.unit, point.result)}"
+        words = f"{point.name} at {amounts.told(point.result, found)}"
         traces = (trace.name for trace in graph.traces)
         shade = next((colour(n) for n, name in enumerate(traces) if name == point.trace), INK)
         place = np.array([point.movement]), np.array([found.value])
         dots.append(series(words, *place, shade, Style.DOTS))
     chart = Chart(
         amounts.titled(graph.label, graph.unit),
-        amounts.titled(subject.account.load, curve.unit),
+        amounts.titled(_load_name(subject, curve), curve.unit),
         [*readings, *lines, *dots],
         _LEADING_HEIGHT if graph.leading else _OTHER_HEIGHT,
         from_zero=True,
@@ -145,7 +145,7 @@ def _line(
     return np.array([line.at(line.low), line.at(line.high)]), np.array([line.low, line.high])
 
 
-def time_figure(subject: Subject, amounts: Amounts) -> Iterator[doc.Figure]:
+def time_figures(subject: Subject, amounts: Amounts) -> Iterator[doc.Figure]:
     table, history = subject.table, subject.history
     rows = len(next(iter(table.channels.values()), ()))
     if rows < 2:
@@ -159,16 +159,13 @@ def time_figure(subject: Subject, amounts: Amounts) -> Iterator[doc.Figure]:
         across, label = time / size, f"Time from the start ({unit})"
     restarts = np.flatnonzero(np.diff(history.boot)) + 1 if history else np.empty(0, int)
     across[restarts] = np.nan
-    kinds = [kind for kind in PLOTTED if kind in table.kinds.values()]
-    charts = []
-    for kind in kinds:
+    gaps = " The lines break at each outage." if restarts.size else ""
+    for kind in (kind for kind in PLOTTED if kind in table.kinds.values()):
         unit, factor = shown(kind)
         names = [name for name in table.channels if table.kinds[name] is kind]
         series = [
             Series(name, across, amounts.array(table.channels[name] * factor, unit), colour(number))
             for number, name in enumerate(names)
         ]
-        title = amounts.titled(PLOTTED[kind], unit)
-        charts.append(Chart(label if kind is kinds[-1] else "", title, series, _TIME_HEIGHT))
-    gaps = " The lines break at each outage." if restarts.size else ""
-    yield doc.Figure(f"The readings from start to end.{gaps}", draw(charts))
+        chart = Chart(label, amounts.titled(PLOTTED[kind], unit), series, _TIME_HEIGHT)
+        yield doc.Figure(f"{PLOTTED[kind]} from start to end.{gaps}", draw([chart]))

@@ -36,7 +36,8 @@ def blocks(subject: Subject, amounts: Amounts) -> Iterator[doc.Block]:
     pairs = [("Rig", (rig and rig.name) or UNKNOWN)]
     if rig:
         pairs.append(("Rated pressure", amounts.given(rig.max_pressure, Kind.PRESSURE)))
-        pairs.append(("Pump", "powered" if rig.pins else "by hand"))
+        powered = rig.pins and not history.plan.operation.hand_pump
+        pairs.append(("Pump", "powered" if powered else "by hand"))
     if rig and rig.ram_area:
         pairs.append(("Ram area", amounts.given(rig.ram_area, Kind.AREA)))
     pairs.append(("Recorded by", history.meta.get("software", UNKNOWN)))

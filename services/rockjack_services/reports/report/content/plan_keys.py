@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_args, get_origin
 import msgspec
 
 from rockjack.kinds import Kind
+from rockjack.methods import METHODS
 from rockjack.schema import Quantity, Section
 from rockjack.sections import AnyPlan
 from rockjack_services.reports.report import document as doc
@@ -42,6 +43,11 @@ def texts(section: Section, amounts: Amounts) -> Iterator[tuple[str, str]]:
     """Each key with its value, which is empty if it has none."""
     for field in msgspec.structs.fields(section):
         yield field.name, _text(getattr(section, field.name), _kind(field.type), amounts)
+
+
+def unused(plan: AnyPlan) -> tuple[str, ...]:
+    account = METHODS[plan.method].account
+    return account.unused(plan) if account.unused else ()
 
 
 def _is_list(value: object) -> bool:

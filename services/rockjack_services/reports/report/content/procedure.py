@@ -48,7 +48,7 @@ def blocks(subject: Subject, amounts: Amounts, full: bool) -> Iterator[doc.Block
     if plan.loading is not None or plan.steps:
         yield doc.Heading("As planned", minor=True)
     if plan.loading is not None:
-        yield doc.Fields(plan_keys.pairs(plan.loading, amounts))
+        yield doc.Fields(plan_keys.pairs(plan.loading, amounts, plan_keys.unused(plan)))
     if plan.steps:
         steps = list(_own_steps(plan.steps, amounts))
         kept = spaced(steps, None if full else _MOST_STEPS)
@@ -58,11 +58,14 @@ def blocks(subject: Subject, amounts: Amounts, full: bool) -> Iterator[doc.Block
     yield doc.Paragraph(
         _course(history, plan)
         if history
-        else "The readings come from a file and not from a record, so only they tell how it ran."
+        else "The readings are from another logger's file, which keeps no log of the test."
     )
+    if subject.account.course and subject.curve:
+        more = subject.account.course(subject.plan, subject.curve, subject.result)
+        yield doc.Paragraph(amounts.restated(more, keep=False))
     yield from _stages(subject.plan, amounts)
     yield from _cycles(subject, amounts, full)
-    yield from curves.time_figure(subject, amounts)
+    yield from curves.time_figures(subject, amounts)
     if history:
         yield from _log(history, amounts, full)
 
@@ -79,7 +82,9 @@ def _own_steps(steps: Sequence[StepKeys], amounts: Amounts, depth: int = 0) -> I
             level = f"above {until.above}" if until.above else f"below {until.below}"
             steady = f"within {until.steady} for {duration(until.over or 0)}"
             goal = amounts.restated(steady if until.steady else level)
-            words.insert(1 + bool(step.label), f"then until {until.channel} is {goal}")
+            at = bool(step.label)
+            least = f"{words[at]}, and then" if step.hold else "Hold"
+            words[at] = f"{least} until {until.channel} is {goal}"
         yield "      " * depth + " ".join(words)
         yield from _own_steps(step.steps or (), amounts, depth + 1)
 

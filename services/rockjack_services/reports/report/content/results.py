@@ -11,7 +11,7 @@ from rockjack_services.reports.report.document import Column
 CONVENTION = "Compression is positive. ± is the expanded uncertainty, at 95 %."
 
 _ACROSS, _MOST_CYCLES = 5, 20
-_NAMED_SOURCES = 4
+_NAMED_SOURCES, _NEGLIGIBLE = 4, 0.02  # of the whole
 
 
 def table(
@@ -22,8 +22,7 @@ def table(
     columns += [Column("Fitted over", True), Column("r²", True), Column("Points", True)] * fits
     rows = []
     for name, found in results.items():
-        value, fit = amounts.number(found.value, found.unit, name), found.fit
-        row = [result_name(names, name), value, amounts.bound(name, found)]
+        row, fit = [result_name(names, name), *amounts.measured(name, found)], found.fit
         line = [amounts.fitted(fit), f"{fit.r2:.4f}", str(fit.points)] if fit else ["", "", ""]
         rows.append([*row, amounts.symbol(found.unit), *(line * fits)])
     return doc.Grid(caption, columns, rows, note)
@@ -59,15 +58,18 @@ def cycles(result: Reduction, names: Names, amounts: Amounts, full: bool) -> Ite
 def budget(results: Mapping[str, Result], names: Names, amounts: Amounts) -> doc.Grid:
     rows = []
     for name, found in results.items():
-        parts = sorted(found.budget.items(), key=lambda part: -part[1])
+        parts = [part for part in found.budget.items() if part[1] >= _NEGLIGIBLE * found.u95]
+        parts.sort(key=lambda part: -part[1])
         named = [(_source(source), part) for source, part in parts[:_NAMED_SOURCES]]
         if rest := parts[_NAMED_SOURCES:]:
             named.append(("the rest", sum(part**2 for _, part in rest) ** 0.5))
-        sources = "; ".join(f"{source} {amounts.spread(p, found.unit)}" for source, p in named)
+        sources = "; ".join(
+            f"{source}\N{NO-BREAK SPACE}{amounts.spread(p, found.unit)}" for source, p in named
+        )
         title = amounts.titled(result_name(names, name), found.unit)
-        rows.append([title, amounts.spread(found.u95, found.unit), sources or NONE])
+        rows.append([title, amounts.measured(name, found)[1], sources or NONE])
     columns = [Column("Quantity"), Column("±", True), Column("Its largest sources")]
-    note = "The parts add in squares. Elsewhere, ± is rounded up to the last place of its value."
+    note = "The parts add in squares."
     return doc.Grid("Sources of uncertainty", columns, rows, note)
 
 

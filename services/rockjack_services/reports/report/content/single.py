@@ -31,33 +31,39 @@ def blocks(
     above = [appendix or "Test report", subject.method.standard]
     yield doc.Title(account.title, subject.name, "  ·  ".join(filter(None, above)))
     yield from map(doc.Notice, _notices(subject, amounts))
-    yield doc.Fields(_particulars(subject, amounts))
+    yield from doc.fields(_particulars(subject, amounts))
 
     yield doc.Heading("Summary")
-    main = {
-        name: result.results[name] for name in subject.method.headline if name in result.results
-    }
+    wanted = (*account.conditions, *subject.method.headline, "creep", "creep_rate")
+    main = {name: result.results[name] for name in wanted if name in result.results}
     main = main or result.results
     if main:
         yield results.table("Principal results", main, account.names, amounts, _basis(subject))
     else:
-        yield doc.Paragraph("No results could be computed. Compression is positive.")
-    yield doc.Paragraph(_verdict(subject))
-    figures = curves.load_figures(subject, amounts)
-    yield from figures[:1]
+        yield doc.Paragraph("No results could be computed. The findings say why.")
+    if result.findings:
+        yield doc.Paragraph(_pointer(subject))
+    figures, creeping = curves.load_figures(subject, amounts), creep.figures(subject, amounts)
+    # A creep test leads with its creep.
+    leading = creeping if "creep" in subject.method.headline and creeping else figures
+    if leading:
+        yield leading.pop(0)
 
     yield doc.Heading("Findings")
     yield results.findings(result.findings, amounts)
 
-    if main:
+    if main or result.cycles or figures:
         yield doc.Heading("Results in detail")
-        if rest := {name: found for name, found in result.results.items() if name not in main}:
-            yield results.table("Further results", rest, account.names, amounts)
-        yield from results.cycles(result, account.names, amounts, full)
+    if rest := {name: found for name, found in result.results.items() if name not in main}:
+        yield results.table("Further results", rest, account.names, amounts)
+    yield from results.cycles(result, account.names, amounts, full)
+    if main:
         yield results.budget(main, account.names, amounts)
-        yield from figures[1:]
-        yield from strength.own_circle(result, amounts)
-        yield from creep.blocks(subject, amounts, full)
+    yield from (*figures, *strength.own_circle(result, amounts))
+    if result.holds:
+        yield doc.Heading("Holds and creep", minor=True)
+        yield creep.table(result, amounts, full)
+        yield from creeping
 
     yield doc.Heading("Procedure")
     yield from procedure.blocks(subject, amounts, full)
@@ -71,7 +77,7 @@ def blocks(
     yield from closing.provenance(subject, issued)
     if not appendix:
         yield closing.SIGNATURES
-    yield doc.Heading("Data sheet")
+    yield doc.Heading("Data sheet", new_page=bool(subject.curve))
     yield from data_sheet.blocks(subject, amounts, full)
 
 
@@ -137,10 +143,8 @@ def _basis(subject: Subject) -> str:
     return results.CONVENTION + source * (len(cycles) > 1)
 
 
-def _verdict(subject: Subject) -> str:
+def _pointer(subject: Subject) -> str:
     findings = subject.result.findings
-    if not findings:
-        return "There are no findings."
     codes = list(dict.fromkeys(finding.code for finding in findings))
     named = ", ".join(codes[:_NAMED_FINDINGS]) + " and more" * (len(codes) > _NAMED_FINDINGS)
     return f"The next section has {counted(len(findings), 'finding')} to bear in mind: {named}."

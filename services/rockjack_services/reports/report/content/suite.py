@@ -81,16 +81,14 @@ def blocks(
     above = "  ·  ".join(filter(None, ["Summary report", method.standard]))
     yield doc.Title(method.account.title, title(members), above)
     yield from map(doc.Notice, [*_simulated(members), *notices])
-    yield doc.Fields(_particulars(members))
+    yield from doc.fields(_particulars(members))
     yield doc.Heading("Summary by rock type")
     yield from _summaries(suite, names, amounts, triaxial)
     yield from _differences(suite, names)
-    if headline:
-        charts = [_histogram(name, by_rock, names, amounts) for name in headline]
-        caption = "Histograms of the principal results, by rock type."
-        yield doc.Figure(caption, draw(charts[:_ACROSS], across=min(len(charts), 2)))
-        if len(charts) > _ACROSS:
-            yield doc.Figure("Histograms, continued.", draw(charts[_ACROSS:], across=2))
+    for first in range(0, len(headline), 2):
+        charts = [_histogram(name, by_rock, names, amounts) for name in headline[first : first + 2]]
+        caption = "Histograms, continued." if first else "Histograms of the results, by rock type."
+        yield doc.Figure(caption, draw(charts, across=2))
     for place, found in suite.combined.items():
         yield results.table(f"The group at {doc.one_line(place, _LONGEST)}", found, names, amounts)
     if triaxial:
@@ -109,7 +107,7 @@ def blocks(
     ]
     yield results.findings(findings, amounts)
     yield doc.Heading("Source of the data, and approval")
-    columns = [Column("Test", True), Column("Data file"), Column("SHA-256", True)]
+    columns = [Column("Test", True), Column("Data file"), Column("SHA-256")]
     rows = [[str(n), member.file, member.checksum] for n, member in enumerate(members, start=1)]
     note = f"Reduced by {closing.SOFTWARE}, on {moment(issued)}. {closing.VERIFYING}"
     yield doc.Grid("Checksums", columns, rows, note, dense=True)

@@ -112,7 +112,7 @@ class _Panel:
         self._width, self._height = width - _LEFT - _RIGHT, chart.height
         self._x, self._y = self._equal_scales() if chart.equal else self._scales()
         self._bottom = self._top + self._height
-        self.end = self._bottom + (_BELOW if chart.x_label else _BELOW - _KEY_LINE)
+        self.end = self._bottom + _BELOW
         self.shapes: list[Shape] = [*self._axes(left), *self._bars()]
         for series in sorted(chart.series, key=lambda series: series.style is not Style.BAND):
             if series.style is not Style.BARS:
@@ -131,7 +131,7 @@ class _Panel:
             if chart.log_x
             else scales.linear(*across, round(self._width / 42))
         )
-        return x, scales.linear(low, high, max(round(self._height / 22), 3), whole=bool(bars))
+        return x, scales.linear(low, high, max(round(self._height / 19), 3), whole=bool(bars))
 
     def _equal_scales(self) -> tuple[Scale, Scale]:
         wide = _extent(series.x for series in self._chart.series)[1]
@@ -158,8 +158,7 @@ class _Panel:
             yield Words(left - 4, y + 2.5, text, _SIZE - 0.5, MUTED, "end")
         corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
         yield Lines([corners], MUTED, 0.6)
-        if self._chart.x_label:
-            yield Words((left + right) / 2, bottom + 22, self._chart.x_label, _SIZE, INK, "middle")
+        yield Words((left + right) / 2, bottom + 22, self._chart.x_label, _SIZE, INK, "middle")
         middle = (top + bottom) / 2
         yield Words(edge + 9, middle, self._chart.y_label, _SIZE, INK, "middle", upwards=True)
 

@@ -8,6 +8,7 @@ import numpy as np
 from rockjack.table import Array
 
 _OVERHANG = 0.03  # of the range: noise this far past a tick does not earn another
+_LOG_MARGIN = 1.25
 _FLAT = 1e-9  # of the values' size
 
 
@@ -39,7 +40,8 @@ def linear(low: float, high: float, most: int, whole: bool = False) -> Scale:
     step, slack = round_step((high - low) / most), _OVERHANG * (high - low)
     step = max(step, 1.0) if whole else step
     first, last = math.floor((low + slack) / step), math.ceil((high - slack) / step)
-    return ticked(min(first * step, low), max(last * step, high), step)
+    # A hold at a round number would else lie on the frame.
+    return ticked(min(first * step, low), max(last * step, high + slack), step)
 
 
 def ticked(low: float, high: float, step: float) -> Scale:
@@ -49,7 +51,6 @@ def ticked(low: float, high: float, step: float) -> Scale:
 
 
 def logarithmic(low: float, high: float) -> Scale:
-    first = math.floor(math.log10(low))
-    last = max(math.ceil(math.log10(high)), first + 1)
-    ticks = tuple((10.0**n, f"{10.0**n:.{max(-n, 0)}f}") for n in range(first, last + 1))
-    return Scale(10.0**first, 10.0**last, ticks, log=True)
+    low, high = low / _LOG_MARGIN, high * _LOG_MARGIN
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    return Scale(low, high, tuple((10.0**n, f"{10.0**n:.{max(-n, 0)}f}") for n in powers), log=True)

@@ -26,7 +26,7 @@ _BODY, _TABLE, _SMALL, _DENSE = 8.8, 8.2, 7.4, 6.9
 _LEADING = 1.32
 _SHORT_TABLE = 150.0  # pt; one no taller is not split between pages
 _MOST_KEPT = 0.7  # of a page
-_SIGNATURE = 42.0
+_SIGNATURE, _ABOVE_SIGNATURES = 42.0, 6  # pt; strips
 
 
 @dataclass
@@ -55,7 +55,13 @@ def _gap(height: float, keep: bool = False) -> _Strip:
 
 def lay_out(blocks: Sequence[doc.Block], fonts: Fonts, width: float, height: float) -> list[Page]:
     setter = _Setter(fonts, width, height)
-    strips = [strip for block in blocks for strip in setter.strips(block)]
+    strips = list[_Strip]()
+    for block in blocks:
+        if isinstance(block, doc.Signatures):  # never on a page by themselves
+            strips[-_ABOVE_SIGNATURES:] = [
+                replace(s, keep=True) for s in strips[-_ABOVE_SIGNATURES:]
+            ]
+        strips += setter.strips(block)
     pages, y, group = [Page()], 0.0, list[_Strip]()
     for number, strip in enumerate(strips, start=1):
         group.append(strip)
@@ -160,7 +166,7 @@ class _Setter:
     ) -> list[_Strip]:
         """One strip, unless it is too tall to be sure of a page."""
         wrapped = [
-            self._fonts.wrap(cell.text, width - 2 * PAD, size, cell.bold)
+            self._fonts.wrap(cell.text, width - 2 * PAD - cell.indent, size, cell.bold)
             for cell, width in zip(cells, widths, strict=True)
         ]
         step, count, pad = size * _LEADING, max(map(len, wrapped)), 0.9 if size == _DENSE else 2.0
@@ -171,9 +177,9 @@ class _Setter:
             shapes: list[Shape] = [Box(0, 0, self._width, tall, fill)] if fill else []
             left = 0.0
             for cell, width, lines in zip(cells, widths, wrapped, strict=True):
-                x, top = left + (width - PAD if cell.anchor == "end" else PAD), pad + size
+                x = left + (width - PAD if cell.anchor == "end" else PAD + cell.indent)
                 shapes += [
-                    Words(x, top + at * step, line, size, cell.shade, cell.anchor, cell.bold)
+                    Words(x, pad + size + at * step, line, size, cell.shade, cell.anchor, cell.bold)
                     for at, line in enumerate(lines[first : first + most])
                     if line
                 ]
