@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from rockjack.errors import InputError
 
@@ -34,6 +35,10 @@ def decode(data: bytes, exact: bool) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("this is not a text file. Save it as plain text (UTF-8).")
+    if exact:  # macOS may store an accent apart from its letter
+        text = unicodedata.normalize("NFC", text)
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

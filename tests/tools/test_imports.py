@@ -81,6 +81,10 @@ def with_times(heading, *times):
         'Core 5" long, "B\nLoad,500 kN\nTime,10:00:00\n\n' + CLEAN + "End of test\n",
         "\n".join(f'"{line}"'.replace(",", '","') for line in CLEAN.splitlines()),
         CLEAN.replace("mm)", "mm),remark").replace("0.01", '0.01,"slow,\nthen ""fast"""'),
+        CLEAN.replace("0.125", "0.125 mm"),
+        "".join(f"{a},{b}\n" for a, b in zip(["no", *"123"], CLEAN.splitlines(), strict=True))
+        + "Total,90,1220.75,0.435\n",
+        "Load test,time series,axial\n" + CLEAN,
         CLEAN.replace("mm)", "mm),phase").replace("0.01", "0.01,seat"),
     ],
     ids=lambda content: repr(content)[:40],

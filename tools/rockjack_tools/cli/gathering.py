@@ -29,6 +29,7 @@ _STRESSES = Wanted(
         for n in "13"
     },
     usual_unit="MPa",
+    timed=False,
     planned=False,
 )
 

@@ -22,6 +22,7 @@ SIGNATURE = re.compile(r'(?im)^"?GROUP"? *([,;\t]) *"?(\w{4})"?[,;\t" ]*\n\s*"?H
 AGS3 = re.compile(r'(?m)^"?\*\*\??[A-Z]{4}"?[, ]*\n\s*"?\*')
 MAX_PLATE_ROWS = 200_000
 
+_ABOVE_DATA = ("GROUP", "HEADING", "UNIT", "TYPE")
 _TEST_KEYS = ("LOCA_ID", "PLTG_DPTH", "PLTG_TESN")
 _CHANNELS = {"PLTT_TIME": TIME, "PLTT_LOAD": "load"}
 _CHANNELS |= {f"PLTT_SET{n}": f"plate_{n}" for n in range(1, 10)}
@@ -80,7 +81,7 @@ def _group(text: str, start: re.Match[str], end: int) -> _Group:
     for _ in range(12):
         line = _LINE.match(text, place, end)
         row = split(line[0].rstrip("\n"), separator)[:MAX_COLUMNS] if line else []
-        if line is None or (row and row[0].strip().upper() == "DATA"):
+        if line is None or (any(row) and row[0].strip().upper() not in _ABOVE_DATA):
             break
         if row:
             top[row[0].strip().upper()] = [cell.strip() for cell in row]
@@ -91,8 +92,11 @@ def _group(text: str, start: re.Match[str], end: int) -> _Group:
     return _Group(start[2].upper(), headings, top.get("UNIT", []), body)
 
 
-def _is_data(row: list[str], _: str) -> bool:
-    return bool(row) and row[0].strip().upper() == "DATA"
+def _is_data(row: list[str], place: str) -> bool:
+    descriptor = row[0].strip().upper() if row else ""
+    if descriptor != "DATA" and any(map(cells.is_number, row)):
+        raise InputError(f'{place} has readings, but does not begin with "DATA". Mend it.')
+    return descriptor == "DATA"
 
 
 def _own(plan: _Group, readings: _Group) -> Log:

@@ -1,7 +1,7 @@
 """Cells of text to numbers."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -15,18 +15,20 @@ _MISSING = {
     *("#name?", "#null!", "#wert!", "1.#qnan", "-1.#ind", "1.#inf", "-1.#inf"),
 }
 _AS_NAN = {spelt: "nan" for word in _MISSING for spelt in (word, word.upper())}
-_GROUPING = str.maketrans({"−": "-"} | dict.fromkeys(" '\u00a0\u202f\u2009\u2019"))
+_GROUPING = str.maketrans(
+    {"−": "-", "\uff0d": "-", "\uff0e": "."} | dict.fromkeys(" '\u00a0\u202f\u2009\u2019")
+)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(?<!,)([eE][-+]?\d+)?%?")
 _MOMENT = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][a-zA-Z]{3}[- ]\d")
 _OTHER = {",": ".", ".": ","}
 _GROUP = r"[-+]?[1-9]\d{0,2}"
 _THOUSANDS = {m: re.compile(rf"{_GROUP}(\{m}\d{{3}})+(\{o}\d*)?") for m, o in _OTHER.items()}
 # These two search a whole column at once, with a cell on each line.
-_DOUBTFUL = {m: re.compile(rf"\n({_GROUP}\{m}\d{{3}})(?=\n)") for m in _OTHER}
+_DOUBTFUL = {m: re.compile(rf"\n({_GROUP}\{m}\d{{3}})(?![\d.,eE])") for m in _OTHER}
 _DECIMAL = {
     m: re.compile(
-        rf"\n(?:(?!{_GROUP}\{m}\d{{3}}\n)[-+]?[\d{o}]*\{m}\d+(?:[eE][-+]?\d+)?%?"
-        rf"|{_GROUP}(?:\{o}\d{{3}}){{2,}})(?=\n)"
+        rf"\n(?:(?!{_GROUP}\{m}\d{{3}}(?![\deE]))[-+]?[\d{o}]*\{m}\d+"
+        rf"|{_GROUP}(?:\{o}\d{{3}}){{2,}})(?![\d.,:])"
     )
     for m, o in _OTHER.items()
 }
@@ -93,8 +95,8 @@ class DecimalMark:
         )
 
 
-def numbers(column: Sequence[str], decimal: str, percent: float | None = None) -> Array:
-    """`percent` is what 1 % is in the column's unit, if that is a strain."""
+def numbers(column: Sequence[str], decimal: str, suffixes: Mapping[str, float]) -> Array:
+    """`suffixes` are the units that may follow a number, with their sizes in the column's own."""
     text = "\n".join(column)
     if "_" not in text and _OTHER[decimal] not in text:
         plain = text.replace(",", ".").split("\n") if decimal == "," else column
@@ -103,19 +105,20 @@ def numbers(column: Sequence[str], decimal: str, percent: float | None = None) -
                 return np.fromiter(map(float, plain), float, len(plain))
             with suppress(ValueError):
                 return np.fromiter(map(float, map(_AS_NAN.get, plain, plain)), float, len(plain))
-    return np.array([_number(row, cell, decimal, percent) for row, cell in enumerate(column)])
+    return np.array([_number(row, cell, decimal, suffixes) for row, cell in enumerate(column)])
 
 
 def without_overloads(values: Array) -> Array:
     return np.where(np.abs(values) < _OVERLOAD, values, np.nan)
 
 
-def _number(row: int, cell: str, decimal: str, percent: float | None) -> float:
+def _number(row: int, cell: str, decimal: str, suffixes: Mapping[str, float]) -> float:
     plain, factor = cell.strip().translate(_GROUPING), 1.0
     if plain.lower() in _MISSING:
         return np.nan
-    if percent and plain.endswith("%"):
-        plain, factor = plain[:-1], percent
+    for suffix, size in suffixes.items():
+        if plain.endswith(suffix):
+            plain, factor = plain.removesuffix(suffix), size
     if _THOUSANDS[_OTHER[decimal]].fullmatch(plain):
         plain = plain.replace(_OTHER[decimal], "")
     with suppress(ValueError):

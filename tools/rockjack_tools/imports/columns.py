@@ -54,10 +54,11 @@ class _Batch:
     def values(self, source: Source) -> Array:
         column, unit = self.cells(source.heading), source.heading.unit
         if isinstance(column, list):
-            strain = unit and source.kind is Kind.STRAIN
-            percent = 0.01 / units.factor(unit, Kind.STRAIN) if unit and strain else None
+            suffixes = {unit: 1.0} if unit and unit[0].isalpha() else {}
+            if unit and source.kind is Kind.STRAIN:
+                suffixes["%"] = 0.01 / units.factor(unit, Kind.STRAIN)
             with self.blaming(source.heading):
-                column = cells.numbers(column, self.decimal, percent)
+                column = cells.numbers(column, self.decimal, suffixes)
         with np.errstate(all="ignore"):
             return cells.without_overloads(column) * source.factor + source.offset
 

@@ -6,9 +6,10 @@ from pathlib import Path
 from rockjack import encoding
 from rockjack.errors import InputError
 from rockjack_tools.imports import ags, delimited, mts, own_json
-from rockjack_tools.imports.sheets import MAX_BYTES, Log
+from rockjack_tools.imports.sheets import MAX_BYTES, MAX_ROWS, Log, too_many_rows
 
 _HEAD = 1 << 16
+_SPARE_LINES = 100_000  # for titles, and the headings of blocks
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password. Save it as xlsx or CSV",
     b"TDSh": "the index of a TDMS file. Name the .tdms file beside it",
@@ -33,6 +34,8 @@ def open_log(path: Path) -> Log:
         if data.startswith(mark):
             raise InputError(f"this is {words}.")
     text = encoding.decode(data, exact=False)
+    if text.count("\n") > MAX_ROWS + _SPARE_LINES:
+        raise too_many_rows()
     head = text[:_HEAD]
     if ags.SIGNATURE.search(head):
         return ags.log_of(text)

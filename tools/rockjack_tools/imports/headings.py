@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from rockjack import units
+from rockjack.errors import InputError
 from rockjack.kinds import Kind
 from rockjack.methods.method import Role
 from rockjack.names import fold
@@ -69,6 +71,16 @@ class Channel:
     kinds: tuple[Kind, ...]
     loose: bool  # any heading would have done
 
+    def fits(self, found: Heading) -> bool:
+        """Whether the column has a unit that this channel can have."""
+        try:
+            return bool(found.unit and units.kind_of(found.unit, self.kinds))
+        except InputError:
+            return False
+
+
+CLOCK = Channel(TIME, (Kind.TIME,), False)
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -78,6 +90,7 @@ class Wanted:
     needed: tuple[tuple[str, ...], ...]  # one of each
     aliases: Mapping[str, str] = field(default_factory=dict)
     usual_unit: str | None = None
+    timed: bool = True
     planned: bool = True  # there is a plan, whose keys can settle a doubt
 
     def channel(self, name: str) -> Channel | None:
@@ -113,8 +126,7 @@ class Seeking:
             if isinstance(each.column, str) and is_called(found, each.column):
                 return key
         for reading in found.readings():
-            if reading.name in TIME_NAMES:
-                return TIME
-            if (channel := self.wanted.channel(reading.name)) and not channel.loose:
+            channel = CLOCK if reading.name in TIME_NAMES else self.wanted.channel(reading.name)
+            if channel and not channel.loose and (reading is found or channel.fits(reading)):
                 return channel.name
         return None

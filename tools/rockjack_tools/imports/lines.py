@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rockjack.errors import InputError
 from rockjack_tools.imports import cells
 from rockjack_tools.imports.sheets import MAX_COLUMNS, Cells, Rows
+from rockjack_tools.imports.tops import SUMMARIES
 
 SPACES = " "
 LONGEST_LINE = 100 * MAX_COLUMNS
@@ -15,8 +16,9 @@ LONGEST_LINE = 100 * MAX_COLUMNS
 _BLOCK = 1 << 18  # characters
 _QUOTED_LINES = 100  # that one cell may run over
 _SPACED_CELL = re.compile(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|\S+(?: ?\([^()]*\)| ?\[[^\[\]]*\])?')
-_SPACED_MOMENT = re.compile(r"(?i)(?:\S+[-/.]\S+ +)?\d+:\d\S*(?: [ap]m\b)?|\S+")
+_SPACED_MOMENT = re.compile(r"(?i)(?:\S{1,4}[-/.]\S{1,10} +)?\d{1,5}:\d\S*(?: [ap]m\b)?|\S+")
 _NO_DIGITS = re.compile(r"\n *+[-+]?+[.,]?+(?!\d)")
+_SUMMARY = re.compile(rf'\n *+"?(?:{"|".join(SUMMARIES)})', re.IGNORECASE)
 _FILLED_LINE = re.compile(r"\S")
 _END = "\ue000"  # stands for the end of a line or of a block; of Unicode's private use
 
@@ -93,7 +95,7 @@ class Body:
     def _regular(self, block: str, count: int, positions: list[int]) -> list[Cells] | None:
         """The quick way, for lines that are all plain readings of the same width."""
         gap = self.separator
-        if "#" in block or _END in block:
+        if "#" in block or _END in block or _SUMMARY.search("\n" + block):
             return None
         if '"' in block:
             parts = block.split('"')

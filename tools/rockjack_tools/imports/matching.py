@@ -10,6 +10,7 @@ from rockjack.errors import InputError, about, quoted, suggest
 from rockjack.kinds import Kind, shown
 from rockjack.sections import Column
 from rockjack_tools.imports.headings import (
+    CLOCK,
     DATE,
     OUTAGE,
     PHASE,
@@ -22,7 +23,6 @@ from rockjack_tools.imports.headings import (
     is_export,
 )
 
-_CLOCK = Channel(TIME, (Kind.TIME,), False)
 _NOT_A_DURATION = re.compile(r"[:/]|yy|utc|gmt|local|^ts$|^iso")
 _OWN_COLUMNS = (TIME, "utc", "step", PHASE, "setpoint")
 _BY_SHOWN_UNIT = {shown(kind)[0].casefold(): kind for kind in Kind}
@@ -58,12 +58,12 @@ def match(headings: list[Heading], mapped: Mapping[str, Column], wanted: Wanted)
     found = dict(_mapped(key, column, headings, wanted) for key, column in mapped.items())
     taken = {source.heading.position for source in found.values()}
     free = [each for each in headings if each.position not in taken]
-    time = found.pop(TIME, None) or _time(free, wanted)
+    time = found.pop(TIME, None) or (_time(free, wanted) if wanted.timed else None)
     beside = {
         each.name: each
         for each in free
         if (each.name == DATE and not own and time and time.heading.position != each.position)
-        or (own and (each.name == PHASE or (each.name == OUTAGE and _fits(each, _CLOCK))))
+        or (own and (each.name == PHASE or (each.name == OUTAGE and CLOCK.fits(each))))
     }
     free = [each for each in free if each not in beside.values()]
     groups: dict[Channel, list[Heading]] = {}
@@ -79,7 +79,7 @@ def match(headings: list[Heading], mapped: Mapping[str, Column], wanted: Wanted)
 def _mapped(
     key: str, column: Column, headings: list[Heading], wanted: Wanted
 ) -> tuple[str, Source]:
-    channel = _CLOCK if key == TIME else wanted.channel(key)
+    channel = CLOCK if key == TIME else wanted.channel(key)
     with about(f"import.columns.{key}"):
         if channel is None:
             raise InputError("this method has no such channel. See its page in the manual.")
@@ -90,14 +90,14 @@ def _mapped(
             nearest = suggest(str(column.column), (each.text for each in headings))
             raise InputError(f"the file has no column {quoted(column.column)}. {nearest}")
     if len(matches) == 1 and not column.unit:
-        matches = [next((h for h in matches[0].readings() if _fits(h, channel)), matches[0])]
+        matches = [next((h for h in matches[0].readings() if channel.fits(h)), matches[0])]
     return channel.name, _source(channel, matches, column, wanted)
 
 
 def _named(found: Heading, wanted: Wanted) -> tuple[Channel, Heading] | None:
     for reading in found.readings():
         channel = wanted.channel(reading.name) if reading.name else None
-        if channel and ((reading is found and not channel.loose) or _fits(reading, channel)):
+        if channel and ((reading is found and not channel.loose) or channel.fits(reading)):
             return channel, reading
     return None
 
@@ -119,22 +119,15 @@ def _time(headings: list[Heading], wanted: Wanted) -> Source | None:
         reading
         for each in headings
         for reading in each.readings()
-        if reading.name in (*TIME_NAMES, "t") and (reading is each or _fits(reading, _CLOCK))
+        if reading.name in (*TIME_NAMES, "t") and (reading is each or CLOCK.fits(reading))
     ]
     for name in (*TIME_NAMES, "t"):
         matches = [each for each in readings if each.name == name]
         if name == "t":  # as likely a temperature
-            matches = [each for each in matches if _fits(each, _CLOCK)]
+            matches = [each for each in matches if CLOCK.fits(each)]
         if matches:
-            return _source(_CLOCK, matches, None, wanted)
+            return _source(CLOCK, matches, None, wanted)
     return None
-
-
-def _fits(found: Heading, channel: Channel) -> bool:
-    try:
-        return bool(found.unit and units.kind_of(found.unit, channel.kinds))
-    except InputError:
-        return False
 
 
 def _source(
@@ -152,7 +145,7 @@ def _source(
         )
     scale = column.scale if column else 1.0
     found = replace(matches[0], unit=(column.unit if column else None) or matches[0].unit)
-    if channel is _CLOCK and (found.unit is None or _NOT_A_DURATION.search(found.unit.lower())):
+    if channel is CLOCK and (found.unit is None or _NOT_A_DURATION.search(found.unit.lower())):
         return Source(found, None, scale)
     if channel.kinds == (Kind.FLAG,):
         return Source(found, Kind.FLAG)

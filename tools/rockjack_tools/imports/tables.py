@@ -73,7 +73,7 @@ def _zeroed(name: str, values: Array, rows: int) -> Array:
 
 def _elapsed(time: Array) -> Array | None:
     read = np.flatnonzero(np.isfinite(time))
-    if read.size < 2:
+    if read.size < 2 or not np.ptp(time[read]):
         return None
     return np.asarray(np.interp(np.arange(time.size), read, time[read] - time[read].min()))
 

@@ -17,6 +17,8 @@ _USUAL_UNIT = re.compile(
     r"[kmg]?pa|psi|bar|[km]?n|lbf|kip|[mcuµμ]m|in|s|sec|min|h|%|(micro)?strain|[uµμ][eε]|deg ?c|°c",
     re.IGNORECASE,
 )
+# Not "max" or "min", which may well label a reading.
+SUMMARIES = ("total", "totals", "sum", "average", "mean")
 
 Row = Sequence[str]
 
@@ -30,9 +32,9 @@ class Top:
     merit: tuple[int, ...]
 
     def holds_readings(self, row: Row, place: str) -> bool:
-        """Not so an empty row, a remark, or the top again where files were joined."""
+        """Not so an empty row, a remark, a total, or the top again where files were joined."""
         filled = _filled(row)
-        if not filled or filled in self.above:
+        if not filled or filled in self.above or filled[0].rstrip(":") in SUMMARIES:
             return False
         if row[0].lstrip().startswith("#") and not cells.is_missing(row[0]):
             return False
@@ -67,13 +69,13 @@ def find_top(rows: Sequence[Row], seeking: Seeking) -> Top | None:
     read = [sum(map(cells.is_reading, row)) for row in rows]
     best: tuple[tuple[int, ...], int] | None = None
     for index, row in enumerate(rows[: _TITLE_ROWS + 1]):
-        words = (cell for cell in set(row) if cell and not cells.is_reading(cell))
-        named = seeking.count(heading(0, cell) for cell in words)
+        words = [heading(0, cell) for cell in set(row) if cell and not cells.is_reading(cell)]
+        named = seeking.count(words)
         below = _first_readings(rows, read, index)
         fits = below is not None and len(rows[below]) == len(row)
         if fits and not read[index] and len(_filled(row)) >= max(seeking.numbers, default=2):
             named += len(seeking.numbers) * (read[below or 0] >= len(seeking.numbers))
-        merit = (named, below is not None, fits)
+        merit = (named, below is not None, fits, any(each.unit for each in words))
         if named and (best is None or merit > best[0]):
             best = merit, index
     if best is None or (seeking.numbers and not best[0][2]):

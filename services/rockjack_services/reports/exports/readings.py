@@ -84,7 +84,7 @@ class Readings:
             time = step = np.array([np.nan])
         if not np.isfinite(time + step).all():
             raise InputError("the record is damaged. Try `rockjack salvage`.")
-        numbers = [np.round(setpoint, 6)]
+        numbers = [rounded(setpoint, Kind.PRESSURE)]
         with np.errstate(all="ignore"):
             for channel, raw in zip(self.record.channels, raws, strict=True):
                 curve = channel.calibration
