@@ -11,10 +11,10 @@ export PATH := $(PATH):/usr/sbin:/usr/local/sbin
 .PHONY: demo test lint tools clean
 
 demo: $(VENV)/.installed
-	$(BIN)/rockjack demo --speed 20 --data rockjack-data
+	$(BIN)/rockjack demo --open --speed 20 --data rockjack-data
 
 test: lint tools
-	$(BIN)/pytest -q -n $(WORKERS) --dist worksteal
+	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -25,7 +25,7 @@ lint: $(VENV)/.installed-dev
 
 # Each is a command and the Debian package that has it.
 TOOLS := mosquitto:mosquitto mosquitto_sub:mosquitto-clients systemd-analyze:systemd \
-	openssl:openssl gcc:gcc git:git
+	chromium:chromium openssl:openssl gcc:gcc git:git
 
 tools:
 	@missing=$$(for tool in $(TOOLS); do command -v $${tool%:*} >/dev/null || echo $${tool#*:}; done); \

@@ -8,6 +8,7 @@ Usage: sudo systemd/install.sh --rig FILE [options]
   --rig FILE         the rig file, with its calibrations beside it; an upgrade keeps the installed one
   --box ID           the box's id in its topics (default: as installed, or the host's name)
   --hotspot          make a Wi-Fi network, named after the box
+  --tls FILE         serve the dashboard over HTTPS, with this PEM certificate and key
   --bridge HOST:PORT join a site broker over TLS, as user ID, with the password in
                      ROCKJACK_BRIDGE_PASSWORD
   --bridge-ca FILE   the certificate that signed the site broker's
@@ -22,10 +23,10 @@ fail() {
 }
 
 here="$(cd "$(dirname "$0")" && pwd)"
-rig="" box="" hotspot="" bridge="" bridge_ca="" root="" dry=""
+rig="" box="" hotspot="" tls="" bridge="" bridge_ca="" root="" dry=""
 while (($#)); do
     case "$1" in
-    --rig | --box | --bridge | --bridge-ca | --root)
+    --rig | --box | --tls | --bridge | --bridge-ca | --root)
         (($# > 1)) || fail "$1 needs a value."
         name="${1#--}"
         printf -v "${name//-/_}" %s "$2"
@@ -90,6 +91,10 @@ check() {
     if [[ -z $box && -f $etc/box.env ]]; then box="$(sed -n 's/^ROCKJACK_BOX=//p' "$etc/box.env")"; fi
     box="${box:-$(uname -n | cut -d. -f1)}"
     [[ $box =~ ^[A-Za-z0-9_-]{1,40}$ ]] || fail "--box: use up to 40 letters, digits, - and _."
+    if [[ $tls ]]; then
+        { grep -qs "BEGIN CERTIFICATE" "$tls" && grep -q "PRIVATE KEY" "$tls"; } ||
+            fail "--tls: give one PEM file that holds the certificate and its key."
+    fi
     if [[ $bridge ]]; then
         [[ $bridge =~ ^[A-Za-z0-9._-]+:[0-9]{1,5}$ ]] || fail "--bridge: write it like broker.example:8883."
         [[ -f $bridge_ca ]] || fail "--bridge needs --bridge-ca, a certificate file."
@@ -181,9 +186,22 @@ configure_broker() {
         fill "$here/bridge.conf" | put 600 "$broker/conf.d/rockjack-bridge.conf"
         system chown mosquitto: "$broker/conf.d/rockjack-bridge.conf"
     fi
-    put 644 "$etc/box.env" <<<"ROCKJACK_BOX=$box"
-    printf 'ROCKJACK_MQTT_USERNAME=gateway\nROCKJACK_MQTT_PASSWORD=%s\n' "$(password_of gateway 2>/dev/null)" |
-        put 600 "$etc/gateway.env"
+}
+
+login_of() {
+    printf 'ROCKJACK_MQTT_USERNAME=%s\nROCKJACK_MQTT_PASSWORD=%s\n' "$1" "$(password_of "$1" 2>/dev/null)"
+}
+
+configure_services() {
+    local settings="ROCKJACK_BOX=$box"
+    if [[ $tls ]]; then
+        put 600 "$etc/dashboard.pem" <"$tls"
+        system chown rockjack: "$etc/dashboard.pem"
+    fi
+    if [[ $tls || -f $etc/dashboard.pem ]]; then settings+=$'\nROCKJACK_TLS=/etc/rockjack/dashboard.pem'; fi
+    put 644 "$etc/box.env" <<<"$settings"
+    login_of gateway | put 600 "$etc/gateway.env"
+    login_of operator | put 600 "$etc/dashboard.env"
 }
 
 configure_hotspot() {
@@ -216,8 +234,10 @@ END
 }
 
 start_services() {
-    local unit units=(rockjack-acquisition.service rockjack-gateway.service)
-    for unit in "${units[@]}"; do put 644 "$root/etc/systemd/system/$unit" <"$here/$unit"; done
+    local unit units=(rockjack-acquisition.service rockjack-gateway.service rockjack-dashboard.service)
+    for unit in "${units[@]}" rockjack-poweroff.{path,service}; do
+        put 644 "$root/etc/systemd/system/$unit" <"$here/$unit"
+    done
     change mkdir -p "$data/plans" "$data/records"
     system chown rockjack: "$data" "$data/plans" "$data/records"
     system chmod 2775 "$data/plans"
@@ -237,6 +257,7 @@ refuse_during_a_test
 install_rig
 configure_boot
 configure_broker
+configure_services
 configure_hotspot
 start_services
-[[ $dry ]] || echo "Box $box is installed. Its passwords are in $etc/passwords. Reboot, so that I2C and the pin states apply."
+[[ $dry ]] || echo "Box $box is installed. Reboot, so that I2C and the pin states apply. Then 'sudo rockjack pair' lets a phone in."

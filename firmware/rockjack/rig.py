@@ -1,6 +1,7 @@
 """A rig compiled to numbers: limits, sensors and wiring."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rockjack.calibration import Calibration
 from rockjack.kinds import Kind
@@ -66,3 +67,17 @@ class Rig(Struct, frozen=True):
     channels: dict[str, Channel]
     max_confining: float | None = None
     max_temperature: float | None = None
+
+    def uncalibrated(self) -> "Rig":
+        """Without all that a calibration changes, to compare the rest."""
+        channels = {
+            name: replace(
+                channel,
+                calibration=replace(channel.calibration, coefficients=()),
+                serial="",
+                budget=(),
+                certificate=None,
+            )
+            for name, channel in self.channels.items()
+        }
+        return replace(self, channels=channels)

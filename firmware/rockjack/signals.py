@@ -68,7 +68,7 @@ class Command(Struct, frozen=True):
     program: Program | None = None  # start
     text: str = ""  # note; for a reading, the gauge
     value: float = 0.0  # reading; for set-clock, seconds since 1970
-    direction: int = 0  # jog: 1 pumps, -1 releases
+    direction: int = 0  # jog: 1 pumps, -1 releases, 0 does neither
     step: int | None = None  # next: act only in this step, counted from 1
 
 

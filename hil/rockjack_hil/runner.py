@@ -146,8 +146,7 @@ def virtual_session() -> Iterator[Session]:
             rig=job.rig,
             simulated=False,
             socket=socket,
-            plans=f"{folder}/plans",
-            records=records,
+            data=str(folder),
         )
         stack.callback(
             processes.end, processes.start_service("rockjack_services.gateway", gateway, True)

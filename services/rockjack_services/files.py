@@ -7,7 +7,7 @@ import msgspec
 from rockjack import stages
 from rockjack.accuracy import rig_checks
 from rockjack.compiler import compile_plan
-from rockjack.errors import about
+from rockjack.errors import InputError, about, quoted, suggest
 from rockjack.methods import METHODS
 from rockjack.plan import parse_plan
 from rockjack.rigging.rig_file import parse_rig
@@ -21,6 +21,16 @@ _MAX_STAGES = 1 << 20
 
 def stages_path(plan: Path) -> Path:
     return plan.with_suffix(".stages.json")
+
+
+def plan_named(folder: Path, name: object) -> Path:
+    # Only a name found in the folder is ever opened, so no path can lead out of it.
+    plans = {path.stem: path for path in folder.glob("*.toml") if path.is_file()}
+    stem = name.removesuffix(".toml") if isinstance(name, str) else ""
+    if stem not in plans:
+        problem = f"There is no plan {quoted(name)}." if name else "Name the plan."
+        raise InputError(f"{problem} {suggest(stem, plans)}")
+    return plans[stem]
 
 
 def load_plan(path: Path) -> tuple[AnyPlan, str]:

@@ -46,6 +46,7 @@ class Request(Struct, frozen=True):
     expires: float  # on the machine's monotonic clock
     id: str | None = None  # the sender's own, which acts once
     job: Job | None = None
+    rig: RigFile | None = None  # with a self-test: the rig under its newest calibrations
 
 
 class Reply(Struct, frozen=True, tag="reply"):
@@ -70,7 +71,11 @@ class Status(Struct, frozen=True, kw_only=True):
     setpoint: float | None = None
     confining_setpoint: float | None = None
     temperature_setpoint: float | None = None
+    load: float | None = None  # what the method controls, such as a core's stress
+    load_setpoint: float | None = None
+    load_unit: str | None = None
     prompt: str | None = None
+    awaited: str | None = None  # portable gauges still to be typed in, set apart by commas
     creep_rate: float | None = None
     creep_stage: str | None = None
     time_left: float | None = None
@@ -91,6 +96,8 @@ class Live(Struct, frozen=True, tag="live"):
     status: Status
     readings: dict[str, float]  # in the units that users see
     record: str | None  # the path of the test that is running, or ran last
+    units: dict[str, str] = {}  # of every channel in use, with a reading or without
+    counts: dict[str, float] = {}  # raw; only while idle
 
 
 class Notice(Struct, frozen=True, tag="notice"):

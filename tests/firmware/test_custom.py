@@ -21,7 +21,7 @@ def creep_test(duration, simulation, **creep):
     ("steps", "words"),
     [
         ('{ ramp = "5 MPa", hold = "1 s" }', "item 1: a step has exactly one of"),
-        ('{ hold = "1 s" }, { ramp = "5" }', "item 2: '5' has no unit"),
+        ('{ hold = "1 s" }, { ramp = "5" }', "item 2.ramp: '5' has no unit"),
         ('{ ramp = "80 MPa" }', "beyond the rig"),
         ('{ ramp = "-1 MPa" }', "negative"),
         ('{ ramp = "5 MPa", rate = "0 MPa/s" }', "out of range"),

@@ -17,7 +17,7 @@ def admit(tmp_path):
     (tmp_path / "plans/good.toml").write_text(plans.jack())
     (tmp_path / "plans/big.toml").write_text(plans.jack(max_pressure="90 MPa"))
     (tmp_path / "outside.toml").write_text(plans.jack())
-    gate = Gate(tmp_path / "plans", RIG_FILE)
+    gate = Gate(tmp_path, RIG_FILE)
 
     def admit(payload, name=None, now=100.0):
         if isinstance(payload, dict):
@@ -47,7 +47,7 @@ def admit(tmp_path):
         ({"command": "start", "plan": "../outside"}, "no plan"),
         ({"command": "start", "plan": "big"}, "big.toml: .* beyond the rig"),
         ({"command": "note", "text": 5}, "as text"),
-        ({"command": "jog", "direction": ["up"]}, "up or down"),
+        ({"command": "jog", "direction": ["up"]}, "up, down or off"),
         ({"command": "next", "step": "3"}, "number of the step"),
     ],
     ids=lambda value: str(value)[:30],

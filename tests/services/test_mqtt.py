@@ -60,6 +60,7 @@ def test_mosquitto_pub_starts_a_test_and_mosquitto_sub_sees_it(tmp_path):
                 "status",
                 "state",
                 "result",
+                "channels",
             }
 
 

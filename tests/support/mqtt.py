@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import threading
@@ -14,6 +16,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from rockjack_services.gateway.private_broker import LOOPBACK, free_port
 from tests.support.cli import ROCKJACK
+from tests.support.examples import example
 from tests.support.waiting import PATIENCE
 
 
@@ -33,7 +36,7 @@ class Listener:
 
     def _heard(self, _, __, message):
         topic, payload = message.topic.removeprefix(self._prefix), message.payload
-        if topic in ("state", "reply", "event", "result", "samples", "backlog"):
+        if topic in ("state", "reply", "event", "result", "samples", "backlog", "channels"):
             payload = json.loads(payload)
         elif not topic.startswith(("cmd", "fetch")):
             payload = payload.decode()
@@ -80,6 +83,7 @@ class Listener:
 class Demo:
     def __init__(self, process, port, data, welcome):
         self.process, self.port, self.data, self.welcome = process, port, data, welcome
+        self.url = re.search(r"Dashboard: (\S+)", welcome)[1]
         self.listener = Listener(port)
 
     def child(self, word):
@@ -94,12 +98,17 @@ class Demo:
 
 
 @contextmanager
-def running_demo(data, speed=1, plans=None, command=ROCKJACK, **options):
+def running_demo(data, speed=1, plans=None, command=ROCKJACK, bare=False, **options):
+    """Unless `bare`, it is given an example test, which spares it the making of one."""
+    if not bare:
+        (data / "examples").mkdir(parents=True, exist_ok=True)
+        shutil.copy(example("borehole-jack"), data / "examples/example.rockjack")
     (data / "plans").mkdir(parents=True, exist_ok=True)
     for name, text in (plans or {}).items():
         (data / "plans" / f"{name}.toml").write_text(text)
     port = free_port()
     arguments = ["demo", "--mqtt-port", str(port), "--speed", str(speed), "--data", str(data)]
+    arguments += ["--port", "0"]
     with subprocess.Popen(
         [command, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     ) as process:

@@ -1,5 +1,6 @@
 """Three boxes on one Mosquitto, bridged over TLS to another, through a link that keeps failing."""
 
+import json
 import os
 import re
 import select
@@ -14,7 +15,8 @@ from tests.support import plans
 from tests.support.cli import ROCKJACK, ROOT, rockjack
 from tests.support.installed import broker_configuration, login
 from tests.support.mqtt import Listener
-from tests.support.waiting import eventually
+from tests.support.tls import certificate
+from tests.support.waiting import PATIENCE, eventually
 
 BOXES = ("b1", "b2", "b3")
 PLAN = plans.custom(
@@ -60,23 +62,6 @@ class Link:
         self._server.close()
 
 
-def certificate(folder):
-    key, pem = folder / "site.key", folder / "site.pem"
-    names = ["-subj", "/CN=localhost", "-addext", f"subjectAltName=DNS:localhost,IP:{LOOPBACK}"]
-    make = [
-        "openssl",
-        "req",
-        "-x509",
-        "-newkey",
-        "ec",
-        "-pkeyopt",
-        "ec_paramgen_curve:P-256",
-        "-nodes",
-    ]
-    subprocess.run([*make, *names, "-keyout", key, "-out", pem], check=True, capture_output=True)
-    return key, pem
-
-
 def dump(path):
     with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
         return [
@@ -112,8 +97,8 @@ def test_collect_ends_with_the_same_samples_as_each_box(install, mosquitto, chil
         # The installed configuration, widened from its one box to three.
         topics = "".join(re.findall(r"(?m)^topic .*\n", bridge.read_text()))
         with bridge.open("a") as file:
-            file.writelines(topics.replace("/b1/", f"/{box}/") for box in BOXES[1:])
-        acl.write_text(acl.read_text().replace("/b1/", "/+/"))
+            file.writelines(topics.replace("b1/", f"{box}/") for box in BOXES[1:])
+        acl.write_text(acl.read_text().replace("/b1/", "/+/").replace("rockjack_b1", "+"))
         mosquitto(broker_configuration(root, field), field)
         names = ("ROCKJACK_MQTT_USERNAME", "ROCKJACK_MQTT_PASSWORD")
         as_gateway = os.environ | dict(zip(names, login(root, "gateway"), strict=True))
@@ -138,6 +123,10 @@ def test_collect_ends_with_the_same_samples_as_each_box(install, mosquitto, chil
         for listener in listeners:
             listener.wait("result")
         eventually(lambda: link.cuts >= CUTS)
+        discovery = ["-t", "homeassistant/sensor/rockjack_b2/reading_pressure/config", "-C", "1"]
+        at = ["-h", LOOPBACK, "-p", str(site), "--cafile", pem, "-W", str(PATIENCE)]
+        entity = json.loads(subprocess.check_output(["mosquitto_sub", *at, *discovery]))
+        assert entity["state_topic"] == "rockjack/b2/reading/pressure"
         collector.terminate()
         collector.wait()
 

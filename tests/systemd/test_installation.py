@@ -13,7 +13,9 @@ from tests.support import plans
 from tests.support.cli import ROCKJACK, ROOT, rockjack
 from tests.support.installed import broker_configuration, login
 from tests.support.mqtt import Listener
-from tests.support.waiting import PATIENCE
+from tests.support.tls import certificate
+from tests.support.waiting import PATIENCE, eventually
+from tests.support.web import Site
 
 RIG = ("--rig", ROOT / "docs/rigs/borehole-jack.toml", "--box", "b1")
 
@@ -23,7 +25,7 @@ def contents(root):
 
 
 def test_systemd_accepts_the_units(tmp_path):
-    for unit in (ROOT / "systemd").glob("*.service"):
+    for unit in (*(ROOT / "systemd").glob("*.service"), *(ROOT / "systemd").glob("*.path")):
         (tmp_path / unit.name).write_text(
             unit.read_text().replace("/opt/rockjack/current/bin/rockjack", ROCKJACK)
         )
@@ -99,6 +101,8 @@ def start_as_its_unit_says(root, name, children, more, environment):
     words = (
         re.search(r"(?m)^ExecStart=(.*)", unit)[1]
         .replace("${ROCKJACK_BOX}", environment["ROCKJACK_BOX"])
+        .replace("${CREDENTIALS_DIRECTORY}", "/etc/rockjack/passwords")
+        .replace("0.0.0.0", LOOPBACK)
         .split()
     )
     arguments = [f"{root}{word}" if word.startswith("/") else word for word in words[1:]]
@@ -138,6 +142,9 @@ def test_the_installed_box_refuses_strangers_and_a_viewer_s_command(
         systemd.settimeout(PATIENCE)
         more = ["--mqtt-port", port, "--socket", tmp_path / "s"]
         start_as_its_unit_says(root, "gateway", children, more, dict(os.environ))
+        web = free_port()
+        runtime = os.environ | {"RUNTIME_DIRECTORY": str(tmp_path)}
+        start_as_its_unit_says(root, "dashboard", children, [*more, "--port", web], runtime)
         environment = os.environ | {"NOTIFY_SOCKET": f"@rockjack-test-{port}"}
         acquisition = start_as_its_unit_says(root, "acquisition", children, more, environment)
         assert [systemd.recv(64) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
@@ -156,9 +163,31 @@ def test_the_installed_box_refuses_strangers_and_a_viewer_s_command(
         assert operator.command("start", plan="p")["ok"]
         viewer.wait("samples")
         assert "a test is running" in install(expect=2)
+    site = Site(f"http://{LOOPBACK}:{web}")
+    site.log_in(*login(root, "operator"))
+    assert "A test is running" in site.post("/api/shutdown", expect=409)["error"]
     acquisition.send_signal(signal.SIGTERM)
     assert acquisition.wait() == 0
+    eventually(lambda: site.post("/api/shutdown", expect=None) == {})
+    assert (tmp_path / "poweroff").exists()
+    assert (
+        "PathExists=/run/rockjack-dashboard/poweroff"
+        in (root / "etc/systemd/system/rockjack-poweroff.path").read_text()
+    )
     install()
+
+
+def test_tls_outlasts_an_upgrade_and_pair_gives_the_hotspot_and_the_login(install, tmp_path):
+    both, root = tmp_path / "both.pem", tmp_path / "root"
+    both.write_text("".join(path.read_text() for path in certificate(tmp_path)))
+    install(*RIG, "--hotspot", "--tls", both)
+    install()
+    assert (root / "etc/rockjack/dashboard.pem").stat().st_mode & 0o077 == 0
+    shown = rockjack("pair", "--viewer", "--passwords", root / "etc/rockjack/passwords").stdout
+    assert f"network b1, password {login(root, 'wifi')[1]}" in shown
+    assert f"https://10.42.0.1:8080/ as viewer, password {login(root, 'viewer')[1]}" in shown
+    assert login(root, "operator")[1] not in shown
+    assert shown.count("▀") > 100
 
 
 def test_safe_needs_only_the_pins_of_a_rig(tmp_path):

@@ -1,10 +1,10 @@
 """The rig file: its keys, its checks, and its compilation to a Rig."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
 from msgspec import field
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from rockjack import schema, sources, units
 from rockjack.calibration import Calibration
@@ -90,8 +90,13 @@ def parse_pins(text: str) -> Pins | None:
     return None if table is None else Pins(**asdict(schema.convert(table, _Gpio, "gpio")))
 
 
-def parse_rig(text: str, read: Callable[[str], str] | None = None) -> Rig:
-    """`read` gives the text of a calibration file that the rig names. Without it, none is used."""
+def parse_rig(
+    text: str, read: Callable[[str], str] | None = None, instead: Mapping[str, str] | None = None
+) -> Rig:
+    """`read` gives the text of a calibration file that the rig names. Without it, none is used.
+
+    `instead` names other calibration files for some channels.
+    """
     file = schema.convert(schema.load(text, VERSION), _File)
     with about("channels"):
         check_channel_names(file.channels)
@@ -103,6 +108,8 @@ def parse_rig(text: str, read: Callable[[str], str] | None = None) -> Rig:
                 f"{key}.driver: {quoted(driver)} is not known. {suggest(str(driver), DRIVERS)}"
             )
         keys = schema.convert(table, DRIVERS[driver], key)
+        if instead and name in instead:
+            keys = replace(keys, calibration=instead[name])
         with about(key):
             wired = keys.wire()
             channels[name] = _channel(name, keys, wired, file.budget, read)

@@ -33,7 +33,9 @@ class Crew:
             _stroke(self._plant.cell, 0.0 if venting else sequence.cell)
         if sequence.mode is not Mode.RUNNING:
             return None
-        if isinstance(step, Read) and sequence.elapsed >= _READING_TIME:
+        # Someone who is watching gets the time to type a reading first.
+        wait = _READING_TIME if self._unattended else _TASK_TIME
+        if isinstance(step, Read) and sequence.elapsed >= wait:
             name = sequence.awaited[0]
             return Command(
                 Verb.READING, text=name, value=round(self._plant.truth(name), _GAUGE_DIGITS)

@@ -67,8 +67,9 @@ class Desk:
         def done(answer: Answer) -> None:
             self._later(lambda: conclude(answer))
 
-        if job:
-            station.check_rig(job)
+        rig = job.rig if job else request.rig
+        if rig:
+            station.recalibrate(rig)
         if command.verb is Verb.ARM:
             station.arm(job)
         elif command.verb is Verb.SET_CLOCK:
@@ -82,7 +83,7 @@ class Desk:
                 order = station.start_order(job, None, done)
             else:
                 premises = station.premises() if command.verb is Verb.SELFTEST else None
-                order = Order(command, done, job, premises)
+                order = Order(command, done, job, premises, rig=rig.rig if rig else None)
             station.loop.submit(order)
             return
         _settle(entry, Reply(0))

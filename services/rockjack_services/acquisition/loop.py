@@ -13,7 +13,7 @@ from rockjack.rig import Rig
 from rockjack.safety.trips import Alarm
 from rockjack.selftest import Check
 from rockjack.sequence import Mode
-from rockjack.signals import Command, Event, EventKind, Readings, Verb, calibrate
+from rockjack.signals import Command, Counts, Event, EventKind, Readings, Verb, calibrate
 from rockjack.state import State
 from rockjack_hal.interfaces import Clock, Sensors, Site, Switches
 from rockjack_services.acquisition.recorder import Recorder
@@ -57,12 +57,14 @@ class Order(Struct, frozen=True):
     job: Job | None = None
     premises: Premises | None = None  # with a start or a self-test
     recorder: Recorder | None = None  # with a start
+    rig: Rig | None = None  # with a self-test: the same wiring, under other calibrations
 
 
 class Moment(Struct, frozen=True):
     now: float
     rig: Rig
     state: State
+    counts: Counts
     readings: Readings
     recorder: Recorder | None  # of the test that is running, or ran last
     overruns: int
@@ -153,7 +155,9 @@ class Loop:
         recorder = self._recorder if was_testing or self.testing else None
         if recorder:
             recorder.add(now, self.state, counts, readings, events)
-        self.moment = Moment(now, self._rig, self.state, readings, self._recorder, self.overruns)
+        self.moment = Moment(
+            now, self._rig, self.state, counts, readings, self._recorder, self.overruns
+        )
         if events:
             self._keeper.hurry()
             self._announce(events, recorder.test if recorder else None)
@@ -172,6 +176,7 @@ class Loop:
         if sequence.mode is not Mode.IDLE:
             order.done(Answer(sequencer.refusal(sequence, order.command)))
             return None, []
+        self._rig = order.rig or self._rig
         checks, _ = self.survey(order.job, order.premises)
         failure = selftest.first_failure(checks)
         if failure or order.command.verb is Verb.SELFTEST:

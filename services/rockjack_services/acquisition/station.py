@@ -26,6 +26,7 @@ from rockjack_services.store.writer import Batch, RecordWriter
 from rockjack_services.timestamps import iso
 
 _WAKING = 20.0  # s
+_CHANGED = "The rig file or a calibration has changed. Restart the services."
 _MEND = "Vent or reset, as the site allows. The record has been closed."
 
 
@@ -61,7 +62,13 @@ class Station:
 
     def check_rig(self, job: Job) -> None:
         if not self.simulated and job.rig.rig != self._rig.rig:
-            raise InputError("The rig file or a calibration has changed. Restart both services.")
+            raise InputError(_CHANGED)
+
+    def recalibrate(self, rig: RigFile) -> None:
+        """New calibrations need no restart. New wiring or new limits do."""
+        if not self.simulated and rig.rig.uncalibrated() != self._rig.rig.uncalibrated():
+            raise InputError(_CHANGED)
+        self._rig = rig
 
     def start_order(self, job: Job, path: Path | None, done: Callable[[Answer], None]) -> Order:
         """Makes the record. If the answer is a refusal, `done` should discard it."""

@@ -3,7 +3,9 @@
 from msgspec.structs import replace
 
 from rockjack.kinds import shown
-from rockjack.sequence import REGULATED, phase, time_left
+from rockjack.sequence import REGULATED, Mode, phase, time_left
+from rockjack.signals import Fault
+from rockjack.steps import Read
 from rockjack_services.acquisition.loop import Moment
 from rockjack_services.acquisition.station import Station
 from rockjack_services.protocol import Live, Status
@@ -34,6 +36,7 @@ def live(moment: Moment, station: Station) -> Live:
         status = replace(status, test=recorder.test, name=job.name, method=job.method)
     if recorder and program and step:
         regulated, creep = sequence.mode in REGULATED, state.creep
+        feedback, scale = moment.readings.values.get(program.feedback), program.shown_per_line
         status = replace(
             status,
             step=sequence.index + 1,
@@ -43,7 +46,11 @@ def live(moment: Moment, station: Station) -> Live:
             setpoint=sequence.setpoint * program.setpoint_per_line if regulated else None,
             confining_setpoint=None if program.cell_limit is None else sequence.cell,
             temperature_setpoint=sequence.temperature,
+            load=None if feedback is None else feedback * program.line_per_feedback * scale,
+            load_setpoint=sequence.setpoint * scale if regulated else None,
+            load_unit=program.shown_unit,
             prompt=sequence.prompt,
+            awaited=", ".join(sequence.awaited) if regulated and isinstance(step, Read) else None,
             creep_rate=creep.rate * 3600 if creep and creep.rate is not None else None,
             creep_stage=creep.stage if creep else None,
             time_left=time_left(sequence),
@@ -55,6 +62,13 @@ def live(moment: Moment, station: Station) -> Live:
         for name, value in moment.readings.values.items()
         if name in names
     }
+    units = {name: shown(moment.rig.channels[name].kind)[0] for name in names}
     if program:
+        units |= dict.fromkeys(program.typed, "mm")
         readings |= {name: value - zeros.get(name, 0.0) for name, value in sequence.typed.items()}
-    return Live(status, readings, str(recorder.writer.path) if recorder else None)
+    counts = {
+        name: raw
+        for name, raw in (moment.counts.items() if sequence.mode is Mode.IDLE else ())
+        if name in readings and not isinstance(raw, Fault)
+    }
+    return Live(status, readings, str(recorder.writer.path) if recorder else None, units, counts)

@@ -12,6 +12,7 @@ from rockjack.errors import InputError, about, quoted, suggest
 from rockjack.kinds import Kind
 from rockjack.signals import Command, Verb
 from rockjack_services import files
+from rockjack_services.calibrating import with_own_calibrations
 from rockjack_services.protocol import Job, RigFile
 
 MAX_BYTES = 4096
@@ -22,7 +23,7 @@ _MAX_READING = 10_000.0  # mm
 _RATE, _BURST = 20.0, 40.0  # commands a second, and at once
 _REPEAT_WINDOW = 2.0  # s
 
-STAGE = "stage"  # the one command that the gateway carries out itself
+STAGE, MEASURE = "stage", "measure"  # the gateway carries these out itself
 _DISARM = "disarm"
 _KEYS: dict[str, tuple[str, ...]] = dict.fromkeys(Verb, ()) | {
     Verb.START: ("plan",),
@@ -35,8 +36,9 @@ _KEYS: dict[str, tuple[str, ...]] = dict.fromkeys(Verb, ()) | {
     _DISARM: (),
     Verb.SET_CLOCK: ("utc",),
     STAGE: ("plan", "stage", "readings"),
+    MEASURE: ("channel", "value"),
 }
-_DIRECTIONS = {"up": 1, "down": -1}
+_DIRECTIONS = {"up": 1, "down": -1, "off": 0}
 _EXAMPLE = '{"id": "a1", "command": "pause"}'
 
 
@@ -51,8 +53,8 @@ class Incoming(msgspec.Struct):
 class Gate:
     """Used by one thread."""
 
-    def __init__(self, plans: Path, rig: RigFile | None) -> None:
-        self._plans, self._rig = plans, rig
+    def __init__(self, data: Path, rig: RigFile | None) -> None:
+        self._data, self._rig = data, rig
         self._tokens, self._counted = _BURST, 0.0
         self._last_plain: tuple[Command, float] | None = None
 
@@ -73,7 +75,7 @@ class Gate:
                 raise InputError("Retained commands are refused. Publish it again without retain.")
         assert incoming.verb is not None
         self._count(incoming.verb, now)
-        if incoming.verb == STAGE:
+        if incoming.verb in (STAGE, MEASURE):
             return None, None
         if incoming.verb == _DISARM:
             return Command(Verb.ARM), None
@@ -83,7 +85,10 @@ class Gate:
         optional = command.verb is Verb.SELFTEST and incoming.fields.get("plan")
         if command.verb not in (Verb.START, Verb.ARM) and not optional:
             return command, None
-        return command, files.load_job(self.plan_path(incoming.fields.get("plan")), self._rig)
+        return command, files.load_job(self.plan_path(incoming.fields.get("plan")), self.rig())
+
+    def rig(self) -> RigFile | None:
+        return self._rig and with_own_calibrations(self._rig, self._data)
 
     def _count(self, verb: str, now: float) -> None:
         self._tokens = min(self._tokens + (now - self._counted) * _RATE, _BURST)
@@ -106,13 +111,7 @@ class Gate:
             self._last_plain = (command, now)
 
     def plan_path(self, name: object) -> Path:
-        # Only a name found in the folder is ever opened, so no path can lead out of it.
-        plans = {path.stem: path for path in self._plans.glob("*.toml") if path.is_file()}
-        stem = name.removesuffix(".toml") if isinstance(name, str) else ""
-        if stem not in plans:
-            problem = f"There is no plan {quoted(name)}." if name else "Name the plan."
-            raise InputError(f"{problem} {suggest(stem, plans)}")
-        return plans[stem]
+        return files.plan_named(self._data / "plans", name)
 
 
 def _id_at_start(payload: bytes) -> str | None:
@@ -181,7 +180,7 @@ def _command(verb: Verb, fields: dict[str, object]) -> Command:
         return Command(verb, text=argument)
     if verb is Verb.JOG:
         if not isinstance(argument, str) or argument not in _DIRECTIONS:
-            raise InputError("Give the direction of a jog: up or down.")
+            raise InputError("Give the direction of a jog: up, down or off.")
         return Command(verb, direction=_DIRECTIONS[argument])
     if verb is Verb.NEXT and argument is not None:
         if type(argument) is not int or not 0 < argument < 10**9:

@@ -80,14 +80,18 @@ class Mqtt:
         self, topic: str, payload: bytes | str, qos: int = 1, retain: bool = False
     ) -> MQTTMessageInfo | None:
         """None if it was not sent. Nothing is kept for later: the record is the backlog."""
-        if not self._client.is_connected():
-            return None
-        info = self._client.publish(self._prefix + topic, payload, qos, retain)
-        if info.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
-            return None
-        if topic == "backlog":
+        info = self.publish_at(self._prefix + topic, payload, qos, retain)
+        if info and topic == "backlog":
             self._unsent = info
         return info
+
+    def publish_at(
+        self, whole_topic: str, payload: bytes | str, qos: int, retain: bool
+    ) -> MQTTMessageInfo | None:
+        if not self._client.is_connected():
+            return None
+        info = self._client.publish(whole_topic, payload, qos, retain)
+        return info if info.rc == MQTTErrorCode.MQTT_ERR_SUCCESS else None
 
     def _connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, *__: Any) -> None:
         if reason.is_failure:

@@ -12,13 +12,15 @@ import msgspec
 from rockjack import units
 from rockjack.errors import InputError
 from rockjack.kinds import Kind
+from rockjack.signals import Verb
 from rockjack_services.client import Connection
 from rockjack_services.gateway.archive import Archive
-from rockjack_services.gateway.commands import Gate, Incoming
+from rockjack_services.gateway.commands import MEASURE, Gate, Incoming
+from rockjack_services.gateway.directory import Directory
 from rockjack_services.gateway.feed import Feed
+from rockjack_services.gateway.idle import Idle
 from rockjack_services.gateway.mqtt import Mqtt
 from rockjack_services.gateway.setup import GatewaySetup
-from rockjack_services.gateway.staging import Staging
 from rockjack_services.protocol import Live, Message, Notice, Reply, Request
 from rockjack_services.store import folder
 from rockjack_services.systemd import Notifier
@@ -33,12 +35,14 @@ _NOT_RUNNING = "Acquisition is not running, so nothing was done."
 class Gateway:
     def __init__(self, setup: GatewaySetup) -> None:
         self._setup = setup
-        self._gate = Gate(Path(setup.plans), setup.rig)
+        self._gate = Gate(Path(setup.data), setup.rig)
+        self._records = Path(setup.data) / "records"
         self._mqtt = Mqtt(
             setup.box, setup.broker, self._command, lambda ask: self._archive.ask(ask)
         )
-        self._archive: Archive = Archive(self._mqtt, Path(setup.records))
-        self._staging = Staging(setup)
+        self._archive: Archive = Archive(self._mqtt, self._records)
+        self._idle = Idle(setup)
+        self._directory = Directory(self._mqtt, setup.box)
         self._feed = Feed(self._mqtt)
         self._link: Connection | None = None
         self._tickets = count()
@@ -82,7 +86,7 @@ class Gateway:
 
     def _announce(self, alive: bool) -> None:
         if not alive:
-            self._staging.see(None)
+            self._idle.see(None)
         standing = (self._mqtt.connections, alive)
         if not self._mqtt.connected or standing == self._announced:
             return
@@ -103,7 +107,8 @@ class Gateway:
 
     def _show(self, live: Live) -> None:
         self._heard = time.monotonic()
-        self._staging.see(live)
+        self._idle.see(live)
+        self._directory.keep(live.units)
         self._mqtt.publish("state", msgspec.json.encode(live.status), qos=0, retain=True)
         for name, value in live.readings.items():
             self._mqtt.publish(f"reading/{name}", f"{value:.6f}", qos=0)
@@ -111,7 +116,7 @@ class Gateway:
             self._feed.follow(Path(live.record))
         elif not self._looked_back:
             # Acquisition has run nothing yet, so the last result is that of an earlier start.
-            for path in folder.records(Path(self._setup.records))[-1:]:
+            for path in folder.records(self._records)[-1:]:
                 self._feed.follow(path, samples=False)
         self._looked_back = True
 
@@ -121,24 +126,30 @@ class Gateway:
         try:
             command, job = self._gate.admit(incoming, name, payload, retained, now)
             if command is None:
-                plan = self._gate.plan_path(incoming.fields.get("plan"))
-                acted = self._staging.take(incoming.id, plan, incoming.fields)
-                self._reply(incoming, Reply(ticket, repeated=not acted))
+                self._while_idle(incoming)
                 return
             link = self._link
             if link is None:
                 raise InputError(_NOT_RUNNING)
             identity = None if incoming.id is None else str(incoming.id)
+            rig = self._gate.rig() if command.verb is Verb.SELFTEST and not job else None
             self._pending[ticket] = (incoming, now)
-            link.send(Request(ticket, command, now + _ANSWER_WITHIN / 2, identity, job))
+            link.send(Request(ticket, command, now + _ANSWER_WITHIN / 2, identity, job, rig))
         except (InputError, OSError) as error:
             self._pending.pop(ticket, None)
             reason = str(error) if isinstance(error, InputError) else _NOT_RUNNING
             self._reply(incoming, Reply(ticket, reason))
 
-    def _reply(self, incoming: Incoming, reply: Reply) -> None:
-        fields: dict[str, object] = {"id": incoming.id, "command": incoming.verb}
-        fields["ok"] = reply.error is None
+    def _while_idle(self, incoming: Incoming) -> None:
+        if incoming.verb == MEASURE:
+            self._reply(incoming, Reply(0), signal=self._idle.measure(incoming.fields))
+        else:
+            plan = self._gate.plan_path(incoming.fields.get("plan"))
+            acted = self._idle.stage(incoming.id, plan, incoming.fields)
+            self._reply(incoming, Reply(0, repeated=not acted))
+
+    def _reply(self, incoming: Incoming, reply: Reply, **more: object) -> None:
+        fields = {"id": incoming.id, "command": incoming.verb, "ok": reply.error is None} | more
         extras = {
             "error": reply.error,
             "test": reply.test,

@@ -23,5 +23,4 @@ class GatewaySetup(Struct, frozen=True, kw_only=True):
     rig: RigFile | None  # None: simulated to suit each plan
     simulated: bool
     socket: str
-    plans: str
-    records: str
+    data: str  # the folder that holds plans/ and records/

@@ -24,9 +24,12 @@ def _number(path: Path) -> int:
 
 def next_path(folder: Path, name: str) -> Path:
     number = max(map(_number, folder.glob(f"[0-9]*{SUFFIX}*")), default=0) + 1
+    return folder / f"{number:04d}-{slug(name)}{SUFFIX}"
+
+
+def slug(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    slug = "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:40].rstrip("-") or "test"
-    return folder / f"{number:04d}-{slug}{SUFFIX}"
+    return "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:40].rstrip("-") or "test"
 
 
 def salvaged_path(path: Path) -> Path:

@@ -21,13 +21,15 @@ from rockjack_tools.cli.app import (
 )
 
 _LOOPBACK = "127.0.0.1"
+_WebPort = Annotated[
+    int | None,
+    typer.Option(min=0, max=65535, help="The dashboard's. Default: 8080, or else a free port."),
+]
 
 
 @app.command()
 def demo(
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="Kept for the dashboard; unused so far.")
-    ] = None,
+    port: _WebPort = None,
     mqtt_port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="Default: 1883, or else a free port.")
     ] = None,
@@ -35,11 +37,12 @@ def demo(
     data: Annotated[
         Path | None, typer.Option(help="Folder for plans and records. Default: a temporary one.")
     ] = None,
+    show: Annotated[bool, typer.Option("--open", help="Open the dashboard in a browser.")] = False,
 ) -> None:
-    """Run the whole box on a simulated rig, with an MQTT broker of its own on loopback."""
+    """Run the whole box on a simulated rig, with a dashboard and a broker on loopback."""
     from rockjack_tools.cli import box
 
-    box.demo(mqtt_port, speed, data)
+    box.demo(port, mqtt_port, speed, data, show)
 
 
 @app.command()
@@ -51,21 +54,48 @@ def serve(
     mqtt_port: MqttPort = 1883,
     cafile: CaFile = None,
     sim: Sim = False,
-    only: Annotated[
-        str | None, typer.Option(help="For systemd: be acquisition, or the gateway.")
+    port: _WebPort = None,
+    listen: Annotated[
+        str, typer.Option(help="The dashboard's address; 0.0.0.0 lets phones reach it.")
+    ] = _LOOPBACK,
+    passwords: Annotated[
+        Path | None, typer.Option(help="The dashboard's. Default: made in passwords/ under --data.")
     ] = None,
-    socket: Annotated[Path, typer.Option(help="With --only: where the two meet.")] = Path(
+    tls: Annotated[
+        Path | None,
+        typer.Option(envvar="ROCKJACK_TLS", help="Serve HTTPS, with this PEM certificate and key."),
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(help="For systemd: be acquisition, gateway or dashboard.")
+    ] = None,
+    socket: Annotated[Path, typer.Option(help="With --only: where acquisition listens.")] = Path(
         "/run/rockjack/socket"
     ),
 ) -> None:
-    """Run a box, taking commands from an MQTT broker."""
+    """Run a box with its dashboard, taking commands from an MQTT broker."""
+    from rockjack_services.files import load_rig
     from rockjack_tools.cli import box as running
 
-    address = broker(mqtt_host, mqtt_port, cafile)
+    served = running.Box(box, load_rig(rig), data, broker(mqtt_host, mqtt_port, cafile), sim)
+    web = running.Web(port, listen, passwords or data / "passwords", tls)
     if only is None:
-        running.serve(rig, data, box, address, sim)
+        running.serve(served, web)
     else:
-        running.become(only, rig, data, box, address, socket, sim)
+        running.become(only, served, web, socket)
+
+
+@app.command()
+def pair(
+    viewer: Annotated[bool, typer.Option("--viewer", help="A login that may only watch.")] = False,
+    passwords: Annotated[
+        Path | None, typer.Option(help="Their folder. Default: the installer's.")
+    ] = None,
+    url: Annotated[str | None, typer.Option(help="The dashboard, as a phone reaches it.")] = None,
+) -> None:
+    """Print a QR code that opens the dashboard on a phone, logged in."""
+    from rockjack_tools.cli import pairing
+
+    pairing.pair(passwords, url, viewer)
 
 
 @app.command()

@@ -2,15 +2,14 @@
 
 import time
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
-from statistics import fmean
 
-import numpy as np
+from msgspec.structs import replace
 
 from rockjack import units
-from rockjack.errors import InputError, about, quoted, suggest
-from rockjack.kinds import Kind, amount, shown
+from rockjack.errors import InputError, about, quoted
+from rockjack.kinds import amount
 from rockjack.rig import Channel, Rig
 from rockjack.rigging import calibration_file
 from rockjack.rigging.calibration_file import CalibrationFile, Direction, Point
@@ -18,13 +17,12 @@ from rockjack.signals import Fault
 from rockjack.sources import Polled
 from rockjack_hal.interfaces import Sensors
 from rockjack_hal.mock.hardware import MockHardware
-from rockjack_services import files
+from rockjack_services import calibrating, files
 from rockjack_services.reports.output import replacing
 from rockjack_tools.cli.asking import ask
 from rockjack_tools.cli.sensing import open_sensors
 
 _SAMPLES = 50
-_SETTLED = 0.001  # of the span, between the halves of a reading
 _SIMULATED_BOW = 0.0025
 
 
@@ -52,11 +50,7 @@ def check_new(out: Path) -> None:
 def calibrate(name: str, rig_path: Path, out: Path, options: Options) -> None:
     check_new(out)
     rig = files.load_rig(rig_path, calibrated=False).rig
-    if name not in rig.channels or rig.channels[name].kind is Kind.FLAG:
-        raise InputError(
-            f"no sensor {quoted(name)} in the rig. {suggest(name, [*rig.channels, 'ram', 'frame'])}"
-        )
-    channel = rig.channels[name]
+    channel = calibrating.sensor_named(rig, name, "ram", "frame")
     serial = options.serial or channel.serial
     if not serial or not options.reference_accuracy:
         raise InputError(
@@ -70,16 +64,10 @@ def calibrate(name: str, rig_path: Path, out: Path, options: Options) -> None:
     else:
         with open_sensors(rig, options.sim) as sensors:
             points = _guided_points(channel, sensors, options.points)
-    file = CalibrationFile(
-        serial=serial,
-        date=made.isoformat(),
-        due=(made + timedelta(days=round(options.months * 30.4375))).isoformat(),
-        source="certificate" if options.certificate else "measured",
-        reference=options.reference,
-        reference_accuracy=options.reference_accuracy,
-        made_on="" if options.certificate else channel.place,
-        points=tuple(points),
-    )
+    reference = (options.reference, options.reference_accuracy)
+    file = calibrating.measured(channel, points, made, options.months, serial, reference)
+    if options.certificate:
+        file = replace(file, source="certificate", made_on="")
     _save(file, channel, out)
 
 
@@ -100,16 +88,7 @@ def _save(file: CalibrationFile, channel: Channel, out: Path) -> None:
         raise InputError(f"{error} The points are saved in {out}; correct them there.") from None
     with replacing(out) as kept:
         kept.write(text)
-    curve = calibration_file.curve_of(file, channel.kind, unit)
-    worst = float(np.abs(curve.residuals).max())
-    print(f"A curve of degree {curve.polynomial.degree()} through {len(file.points)} points.")
-    figures = {
-        "Largest residual": worst,
-        "Hysteresis": curve.hysteresis,
-        "Accuracy (95 %)": curve.accuracy,
-    }
-    for title, value in figures.items():
-        print(f"{title}: {value * shown(channel.kind)[1]:.2g} {shown(channel.kind)[0]}")
+    print(*calibrating.summary(file, channel), sep="\n")
     print(f'Saved. Under [channels.{channel.name}] in the rig file, add: calibration = "{out}"')
 
 
@@ -137,11 +116,8 @@ def _typed_points(channel: Channel) -> list[Point]:
 
 
 def _guided_points(channel: Channel, sensors: Sensors, count: int) -> list[Point]:
-    levels = np.linspace(*channel.range, count)
-    route: list[tuple[float, Direction]] = [(level, "up") for level in levels]
-    route += [(level, "down") for level in levels[-2::-1]]
     print("Come to each point without overshooting. Press Enter, or type the value if it differs.")
-    return [_point(channel, sensors, amount(level, channel.kind), going) for level, going in route]
+    return [_point(channel, sensors, *stop) for stop in calibrating.route(channel, count)]
 
 
 def _point(channel: Channel, sensors: Sensors, target: str, going: Direction) -> Point:
@@ -151,10 +127,8 @@ def _point(channel: Channel, sensors: Sensors, target: str, going: Direction) ->
         if isinstance(sensors, MockHardware):  # the simulated operator does as asked
             sensors.forced[channel.name] = true
             sensors.transducers[channel.name].bow = _SIMULATED_BOW
-        calibration = channel.calibration
-        signal = float(f"{steady_raw(channel, sensors) * calibration.signal_scale:.8g}")
-        unit = calibration.signal_unit
-        return Point(value=value, signal=f"{signal} {unit}" if unit else signal, going=going)
+        signal = calibrating.signal_text(channel, steady_raw(channel, sensors))
+        return Point(value=value, signal=signal, going=going)
 
     return ask(f"Bring {channel.name} {going} to {target}:", understand)
 
@@ -168,11 +142,7 @@ def steady_raw(channel: Channel, sensors: Sensors) -> float:
         raws.append(raw)
         if isinstance(channel.source, Polled) and not isinstance(sensors, MockHardware):
             time.sleep(0.02)
-    if abs(fmean(raws[:10]) - fmean(raws[-10:])) > _SETTLED * abs(channel.raw[1] - channel.raw[0]):
-        raise InputError(
-            f"{channel.name} is still moving. Let it settle, and try this point again."
-        )
-    return fmean(raws)
+    return calibrating.settled(channel, raws)
 
 
 def steady_value(rig: Rig, name: str, sensors: Sensors) -> float:

@@ -9,6 +9,7 @@ from rockjack.errors import InputError
 from rockjack_hal.clocks import RealClock
 from rockjack_services import files, results
 from rockjack_services.acquisition import arming
+from rockjack_services.calibrating import with_own_calibrations
 from rockjack_services.collect.collector import Collector
 from rockjack_services.gateway.setup import BrokerAddress
 from rockjack_services.store.salvage import salvage as salvage_rows
@@ -21,7 +22,7 @@ def arm(plan: Path | None, rig: Path, data: Path) -> None:
     records = data / "records"
     if not records.is_dir():
         raise InputError(f"{data} has no records folder. Give the box's own data folder.")
-    job = files.load_job(plan, files.load_rig(rig)) if plan else None
+    job = files.load_job(plan, with_own_calibrations(files.load_rig(rig), data)) if plan else None
     arming.arm(records, arming.Armed(RealClock().boot_id(), job) if job else None)
     print("It will start by itself at the next boot, once." if job else "Nothing is armed.")
 

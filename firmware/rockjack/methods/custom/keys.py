@@ -1,19 +1,12 @@
 """A custom plan's own tables."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from rockjack.errors import InputError
 from rockjack.methods.templates import template
 from rockjack.names import check_channel_names
 from rockjack.schema import Between, Section
 from rockjack.sections import Analysis, Duration, Plan, Rock
-
-_WITH = {
-    "ramp": ("rate",),
-    "hold": ("until", "limit", "mark_every"),
-    "prompt": (),
-    "repeat": ("steps",),
-}
 
 
 class Geometry(Section, frozen=True, kw_only=True):
@@ -43,6 +36,14 @@ class Until(Section, frozen=True, kw_only=True):
 
 
 class StepKeys(Section, frozen=True, kw_only=True):
+    # A step has one of these keys, and the ones that go with it.
+    VARIANTS: ClassVar[dict[str, tuple[str, ...]]] = {
+        "ramp": ("rate",),
+        "hold": ("until", "limit", "mark_every"),
+        "prompt": (),
+        "repeat": ("steps",),
+    }
+
     label: str | None = None
     ramp: str | None = None
     rate: str | None = None
@@ -55,10 +56,10 @@ class StepKeys(Section, frozen=True, kw_only=True):
     steps: "tuple[StepKeys, ...] | None" = None
 
     def __post_init__(self) -> None:
-        kinds = [kind for kind in _WITH if getattr(self, kind) is not None]
+        kinds = [kind for kind in self.VARIANTS if getattr(self, kind) is not None]
         if len(kinds) != 1:
-            raise InputError(f"a step has exactly one of: {', '.join(_WITH)}.")
-        for kind, extras in _WITH.items():
+            raise InputError(f"a step has exactly one of: {', '.join(self.VARIANTS)}.")
+        for kind, extras in self.VARIANTS.items():
             for extra in extras:
                 if getattr(self, extra) is not None and kind != kinds[0]:
                     raise InputError(f"{extra} belongs with {kind}, not with {kinds[0]}.")

@@ -37,31 +37,34 @@ class _Compiler:
             raise InputError(f"{quoted(text)} is out of range. Give {low} to {high} {self.unit}/s.")
         return rate
 
-    def add(self, steps: tuple[StepKeys, ...], depth: int = 0) -> None:
+    def add(self, steps: tuple[StepKeys, ...], within: str = "steps", depth: int = 0) -> None:
         if depth > _DEEPEST:
             raise InputError(f"repeats are nested more than {_DEEPEST} deep. Write them out.")
         for place, keys in enumerate(steps, start=1):
-            with about(f"steps, item {place}"):
-                if keys.repeat and keys.steps:
-                    for _ in range(keys.repeat):
-                        self.add(keys.steps, depth + 1)
-                else:
-                    self.steps += self._plain(keys)
-                if len(self.steps) > _MOST_STEPS:
-                    raise InputError(f"this makes more than {_MOST_STEPS} steps. Repeat less.")
+            key = f"{within}, item {place}"
+            if keys.repeat and keys.steps:
+                for _ in range(keys.repeat):
+                    self.add(keys.steps, f"{key}.steps", depth + 1)
+            else:
+                self.steps += self._plain(keys, key)
+            if len(self.steps) > _MOST_STEPS:
+                raise InputError(f"{key}: this makes more than {_MOST_STEPS} steps. Repeat less.")
 
-    def _plain(self, keys: StepKeys) -> list[Step]:
+    def _plain(self, keys: StepKeys, key: str) -> list[Step]:
         if keys.prompt is not None:
             return [Prompt(keys.prompt)]
         if keys.hold is not None:
             label = keys.label or f"hold at {self._level * self.shown:.4g} {self.unit}"
-            until = self._condition(keys.until) if keys.until else None
+            with about(f"{key}.until"):
+                until = self._condition(keys.until) if keys.until else None
             return [Hold(label, keys.hold, keys.mark_every, until, keys.limit)]
-        target = units.parse(keys.ramp, Kind.FORCE if self._by_load else Kind.PRESSURE)
-        if target < 0:
-            raise InputError(f"{quoted(keys.ramp)} is negative. Compression is positive.")
+        with about(f"{key}.ramp"):
+            target = units.parse(keys.ramp, Kind.FORCE if self._by_load else Kind.PRESSURE)
+            if target < 0:
+                raise InputError(f"{quoted(keys.ramp)} is negative. Compression is positive.")
         start, self._level = self._level, target * self.line_per_unit
-        rate = self._rate(keys.rate) or self._usual
+        with about(f"{key}.rate"):
+            rate = self._rate(keys.rate) or self._usual
         label = f"ramp to {{:.4g}} {self.unit}"
         if keys.label:
             label = keys.label.replace("{", "{{").replace("}", "}}")
@@ -91,7 +94,7 @@ def schedule(plan: CustomPlan, loading: Loading, rig: Rig) -> Schedule:
     return Schedule(
         seating=[Hold("read the zeros", loading.seating_time)],
         steps=compiler.steps,
-        peak_key="a ramp in steps",
+        peak_key="steps: a ramp",
         closure=plan.geometry.gauges or every,
         feedback=loading.control,
         line_per_feedback=compiler.line_per_unit,

@@ -1,0 +1,166 @@
+"""The web server: its routes, and how it starts and ends."""
+
+import asyncio
+import logging
+import shutil
+import signal
+import ssl
+from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+
+import msgspec
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from rockjack import __version__
+from rockjack.errors import InputError
+from rockjack.sequence import UNLOADED
+from rockjack.systems import INCH_POUND
+from rockjack_services.dashboard import asks
+from rockjack_services.dashboard.access import Access, answer, refusal
+from rockjack_services.dashboard.downloads import Downloads
+from rockjack_services.dashboard.errands import Errands
+from rockjack_services.dashboard.phones import Phones
+from rockjack_services.dashboard.relay import Relay
+from rockjack_services.dashboard.setup import DashboardSetup
+from rockjack_services.systemd import Notifier
+
+_STATIC = Path(__file__).with_name("static")
+_LARGEST_BODY = 128 << 10
+_PATIENCE = 120.0  # s
+_SILENT_FOR = 3.0  # s
+
+
+class Dashboard:
+    def __init__(self, setup: DashboardSetup) -> None:
+        self._setup, self._access = setup, Access(setup)
+        self._relay = Relay(setup.box, setup.broker)
+        self._errands = Errands(setup.workplace, _PATIENCE)
+        self._downloads = Downloads(setup.workplace)
+
+    def application(self) -> web.Application:
+        access, phones = self._access, Phones(self._relay, self._access)
+        app = web.Application(middlewares=[access.guard], client_max_size=_LARGEST_BODY)
+        routes = app.router
+        routes.add_get("/", self._page)
+        routes.add_static("/static", _STATIC)
+        routes.add_post("/login", access.log_in)
+        routes.add_post("/logout", access.log_out)
+        routes.add_get("/socket", phones.serve)
+        routes.add_get("/api/box", self._box)
+        routes.add_post("/api/shutdown", self._shut_down)
+        routes.add_get("/download/{form:[a-z]{1,10}}", self._downloads.serve, allow_head=False)
+        for method, shapes in (("GET", asks.READS), ("POST", asks.CHANGES)):
+            for shape in shapes:
+                routes.add_route(
+                    method, f"/api/{shape.__name__.lower()}", partial(self._ask, shape)
+                )
+        app.on_response_prepare.append(access.add_headers)
+        app.on_shutdown.extend((phones.close, self._close))
+        self._relay.start()
+        return app
+
+    async def _page(self, _: web.Request) -> web.StreamResponse:
+        return web.FileResponse(_STATIC / "index.html")
+
+    async def _box(self, request: web.Request) -> web.Response:
+        setup = self._setup
+        disk = shutil.disk_usage(setup.workplace.data)
+        return answer(
+            {
+                "box": setup.box,
+                "version": __version__,
+                "role": self._access.role(request),
+                "logins": setup.passwords is not None,
+                "powers_off": setup.powers_off,
+                "disk": {"free": disk.free, "total": disk.total},
+                "inch_pound": INCH_POUND,
+            }
+        )
+
+    async def _ask(self, shape: type[asks.Ask], request: web.Request) -> web.Response:
+        if request.method == "GET":
+            ask = msgspec.convert(dict(request.query), shape, strict=False)
+        else:
+            ask = msgspec.json.decode(await request.read(), type=shape)
+        if shape is asks.Calibration and (self._relay.state or {}).get("mode") != "idle":
+            return refusal(409, "A calibration is saved only while the box is idle.")
+        status, body = await self._errands.ask(ask)
+        return web.Response(status=status, body=body, content_type="application/json")
+
+    async def _shut_down(self, _: web.Request) -> web.Response:
+        if objection := self._objection():
+            return refusal(409, objection)
+        try:
+            Path(self._setup.shutdown_flag).touch()
+        except OSError as error:
+            return refusal(500, f"The box could not be told: {error.strerror}.")
+        return answer({})
+
+    def _objection(self) -> str | None:
+        view = self._relay.view()
+        if (Path(self._setup.workplace.data) / "records" / ".testing").exists():
+            return "A test is running, or waits to resume. Stop it first."
+        if view["age"] is None or view["age"] > _SILENT_FOR:
+            return None  # a box whose acquisition will not start must still be able to go down
+        if view["state"].get("mode") not in ("idle", "tripped"):
+            return f"The box is {view['state'].get('mode')}. Wait until it is idle."
+        for name in ("pressure", "confining"):
+            if (pressure := view["readings"].get(name, 0.0)) > UNLOADED:
+                return f"{name} is {pressure:.1f} MPa, which would stay locked in. Vent first."
+        return None
+
+    async def _close(self, _: web.Application) -> None:
+        await self._errands.close()
+        await self._downloads.close()
+        self._relay.close()
+
+
+def _tls(path: str | None) -> ssl.SSLContext | None:
+    if path is None:
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(path, password=b"")
+    except OSError as error:
+        raise InputError(
+            f"{path}: give one PEM file with the certificate and its unencrypted key ({error})."
+        ) from None
+    return context
+
+
+async def _serve(setup: DashboardSetup, ready: Callable[[], None]) -> None:
+    ending, tls = asyncio.Event(), _tls(setup.tls)
+    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, ending.set)
+    runner = web.AppRunner(Dashboard(setup).application(), access_log=None, shutdown_timeout=1.0)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, setup.host, setup.port, ssl_context=tls).start()
+        except OSError as error:
+            raise InputError(
+                f"port {setup.port} on {setup.host} cannot be used: {error.strerror}. "
+                "Choose another with --port."
+            ) from None
+        ready()
+        with closing(Notifier()) as notifier:
+            while not ending.is_set():
+                notifier.feed_watchdog()
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(ending.wait(), 5.0)
+    finally:
+        await runner.cleanup()
+
+
+def _ours(entry: logging.LogRecord) -> bool:
+    """What is not HTTP, such as TLS on a plain port, must not fill the card with tracebacks."""
+    return not (
+        entry.exc_info and isinstance(entry.exc_info[1], HttpProcessingError | ConnectionError)
+    )
+
+
+def run(setup: DashboardSetup, ready: Callable[[], None]) -> None:
+    logging.getLogger("aiohttp.server").addFilter(_ours)
+    asyncio.run(_serve(setup, ready))

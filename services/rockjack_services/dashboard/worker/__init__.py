@@ -1,0 +1,1 @@
+"""The dashboard's reading, reducing and writing, in a process of its own at low priority."""

@@ -1,0 +1,41 @@
+"""Answers each line of standard input with a status and JSON, until the input ends."""
+
+import os
+import sys
+import traceback
+
+import msgspec
+
+from rockjack.errors import InputError
+from rockjack_services.dashboard.asks import Ask, FieldError
+from rockjack_services.dashboard.setup import Workplace
+from rockjack_services.dashboard.worker.answers import Answers
+
+_LOW_PRIORITY = 5
+
+
+def _answer(answers: Answers, line: bytes) -> tuple[int, object]:
+    try:
+        return 200, answers.answer(msgspec.json.decode(line, type=Ask))
+    except FieldError as error:
+        return 400, {"error": str(error), "fields": error.fields}
+    except InputError as error:
+        return 400, {"error": str(error)}
+    except Exception as error:  # noqa: BLE001  One odd record must not take the other pages down.
+        traceback.print_exc()
+        return 500, {"error": f"The box failed at that: {error!r}"}
+
+
+def _main() -> None:
+    os.nice(_LOW_PRIORITY)
+    lines, out = sys.stdin.buffer, sys.stdout.buffer
+    sys.stdout = sys.stderr  # a library's stray print is no answer
+    if first := lines.readline():
+        answers = Answers(msgspec.json.decode(first, type=Workplace))
+        for line in lines:
+            status, value = _answer(answers, line)
+            out.write(b"%d %s\n" % (status, msgspec.json.encode(value)))
+            out.flush()
+
+
+_main()
