@@ -72,6 +72,7 @@ class Graph:
 class Account:
     title: str
     procedure: str
+    edition: str = ""  # of the standard, to which clause numbers refer
     deformation: str  # the names of the curve's two axes
     load: str = ""  # by default, that of its kind
     conditions: tuple[str, ...] = ()  # results without which the headline means little

@@ -29,6 +29,7 @@ def _graphs(table: Table, curve: Loaded, _: JackPlan, __: Reduction) -> list[Gra
 
 ACCOUNT = Account(
     title="Borehole jack test",
+    edition="ASTM D4971-02",
     procedure=(
         "A jack with two curved platens is seated in the borehole, which sets the test's zero. "
         "It is loaded in stepped cycles, with a hold at each peak and at the seating pressure, "

@@ -89,6 +89,7 @@ def _graphs(table: Table, curve: Loaded, plan: CorePlan, found: Reduction) -> li
 
 ACCOUNT = Account(
     title="Compression test of intact core",
+    edition="ASTM D7012-07",
     procedure=(
         "The core is confined and heated where the plan asks for it, and the platens are seated. "
         "Once the gauges are stable they are zeroed, and the axial load rises at a steady rate of "

@@ -45,14 +45,16 @@ def _graphs(table: Table, curve: Loaded, plan: FlatjackPlan, found: Reduction) -
     caption = "Jack pressure against each gauge. A gauge cancels where it first comes back to zero."
     label = "Change of pin spacing since before the cut, lengthening positive"
     mean = Trace("Readings", curve.deformation, tuple(ACCOUNT.slopes))
-    return [
-        Graph(caption, label, "mm", traces, rows, points, leading=True),
-        Graph("Every cycle.", ACCOUNT.deformation, "mm", (mean,), leading=True),
-    ]
+    gauges = Graph(caption, label, "mm", traces, rows, points, leading=True)
+    cycles = Graph(
+        "Jack pressure against movement.", ACCOUNT.deformation, "mm", (mean,), leading=True
+    )
+    return [gauges, cycles] if points else [cycles, gauges]
 
 
 ACCOUNT: Account = Account(
     title="Flatjack test",
+    edition="ASTM D4729-08",
     procedure=(
         "Pairs of pins are read, and a slot is cut, which closes under the stress in the rock. "
         "A flatjack is grouted in and pumped up in steps until the pins are back where they were. "

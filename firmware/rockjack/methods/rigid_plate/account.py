@@ -41,6 +41,7 @@ def _graphs(table: Table, curve: Loaded, plan: PlatePlan, _: Reduction) -> list[
 
 ACCOUNT = Account(
     title="Rigid plate test",
+    edition="ASTM D4394-04",
     procedure=(
         "Two stiff plates are pressed against opposite walls of an opening, in stepped cycles to "
         "rising peaks. The load is held at each peak, and at zero until creep has settled. Gauges "

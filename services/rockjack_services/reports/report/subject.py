@@ -128,7 +128,9 @@ def _from_record(path: Path, record: Record, revision: Revision) -> Subject:
     for name, file in revision.calibrations.items():
         files[name], changed[name] = _calibrated(record, name, file)
     found = study(record, _refitted(revision.plan or own, revision.fit_range), changed)
-    rows = record.db.execute("SELECT seq, boot, step, time FROM samples ORDER BY seq")
+    # Adding 0 makes a number of whatever a flipped bit has left.
+    query = "SELECT seq, boot + 0, step + 0, time + 0 FROM samples ORDER BY seq"
+    rows = record.db.execute(query)
     seq, boot, step, time = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 4).T
     try:
         events = msgspec.convert(msgspec.to_builtins(record.events()), list[StoredEvent])

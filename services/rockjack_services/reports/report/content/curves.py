@@ -1,6 +1,8 @@
 """Load against deformation, with the ranges that were fitted; and each reading against time."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,9 +18,17 @@ from rockjack.sequence import Phase
 from rockjack.table import Array, Table
 from rockjack_services.reports.report import document as doc
 from rockjack_services.reports.report.content.amounts import Amounts, result_name, time_unit
-from rockjack_services.reports.report.drawing.chart import Chart, Series, Style, colour, draw
-from rockjack_services.reports.report.drawing.shapes import INK
+from rockjack_services.reports.report.drawing.chart import (
+    COLOURS,
+    Chart,
+    Series,
+    Style,
+    colour,
+    draw,
+)
 from rockjack_services.reports.report.subject import Subject
+
+T = TypeVar("T")
 
 PLOTTED = {
     Kind.PRESSURE: "Pressure",
@@ -45,7 +55,11 @@ def load_figures(subject: Subject, amounts: Amounts) -> list[doc.Figure]:
         caption = f"{_load_name(subject, curve)} against deformation."
         graphs.insert(0, Graph(caption, account.deformation, "mm", (mean,), leading=True))
     spans = _fitted_cycles(subject.result, curve)
-    return [_figure(subject, curve, graph, spans, amounts) for graph in graphs if graph.traces]
+    return [
+        _figure(subject, curve, replace(graph, traces=tuple(some)), spans, amounts)
+        for graph in graphs
+        for some in _colourful(graph.traces)
+    ]
 
 
 def _load_name(subject: Subject, curve: Loaded) -> str:
@@ -55,9 +69,13 @@ def _load_name(subject: Subject, curve: Loaded) -> str:
 def _rows_of_curve(subject: Subject, curve: Loaded) -> Table | None:
     """The readings at the rows that the reduction kept. A method may drop more, at the start."""
     table = subject.table
-    if table.phase is not None:
-        table = table.take(~np.isin(table.phase, (Phase.SEAT.value, Phase.RECOVER.value)))
     drive = next(name for name in subject.method.loads if name in table.channels)
+    rows = np.arange(table.channels[drive].size)
+    if table.phase is not None:
+        rows = rows[(table.phase != Phase.SEAT.value) & (table.phase != Phase.RECOVER.value)]
+    # A month of readings is not copied where a view of them will do.
+    whole = rows.size and rows[-1] - rows[0] == rows.size - 1
+    table = table.take(slice(rows[0], rows[-1] + 1) if whole else rows)
     usable = screening.usable_rows(table, drive, Reduction(method=subject.plan.method))
     if usable is None or usable.channels[drive].size < curve.load.size:
         return None
@@ -102,13 +120,12 @@ def _figure(
                 words = ""
             lines.append(series(words, *ends, shade, Style.DASHED))
     dots = []
-    for point in graph.points:
+    shades = {trace.name: colour(number) for number, trace in enumerate(graph.traces)}
+    for point in (point for point in graph.points if point.trace in shades):
         found = subject.result.results[point.result]
         words = f"{point.name} at {amounts.told(point.result, found)}"
-        traces = (trace.name for trace in graph.traces)
-        shade = next((colour(n) for n, name in enumerate(traces) if name == point.trace), INK)
         place = np.array([point.movement]), np.array([found.value])
-        dots.append(series(words, *place, shade, Style.DOTS))
+        dots.append(series(words, *place, shades[point.trace], Style.DOTS))
     chart = Chart(
         amounts.titled(graph.label, graph.unit),
         amounts.titled(_load_name(subject, curve), curve.unit),
@@ -163,9 +180,13 @@ def time_figures(subject: Subject, amounts: Amounts) -> Iterator[doc.Figure]:
     for kind in (kind for kind in PLOTTED if kind in table.kinds.values()):
         unit, factor = shown(kind)
         names = [name for name in table.channels if table.kinds[name] is kind]
-        series = [
-            Series(name, across, amounts.array(table.channels[name] * factor, unit), colour(number))
-            for number, name in enumerate(names)
-        ]
-        chart = Chart(label, amounts.titled(PLOTTED[kind], unit), series, _TIME_HEIGHT)
-        yield doc.Figure(f"{PLOTTED[kind]} from start to end.{gaps}", draw([chart]))
+        for some in _colourful(names):
+            columns = (amounts.array(table.channels[name] * factor, unit) for name in some)
+            series = [Series(some[n], across, y, colour(n)) for n, y in enumerate(columns)]
+            chart = Chart(label, amounts.titled(PLOTTED[kind], unit), series, _TIME_HEIGHT)
+            yield doc.Figure(f"{PLOTTED[kind]} from start to end.{gaps}", draw([chart]))
+
+
+def _colourful(items: Sequence[T]) -> list[Sequence[T]]:
+    """In lots that are small enough for each item to have a colour of its own."""
+    return [items[first : first + len(COLOURS)] for first in range(0, len(items), len(COLOURS))]

@@ -19,6 +19,7 @@ from rockjack_services.reports.report.subject import History, Subject
 
 _MOST_ROWS, _MOST_MARKS, _MOST_IMPORTED = 1000, 60, 120
 _ACROSS, _BESIDE_CLOCK = 10, 6  # channels
+_SHORT_WORD = 9  # letters
 _LONG_STEP = 1200.0  # s; one without marks is then read at each tenth
 _SAME_READING = 2  # samples
 _DAY = 86400.0
@@ -55,7 +56,8 @@ def blocks(subject: Subject, amounts: Amounts, full: bool) -> Iterator[doc.Block
             if count > rows.size
             else "Every row of the file."
         )
-    groups = -(-len(names) // _ACROSS)
+    words = (word for name in names for word in _title(name, table.kinds[name], True).split())
+    groups = -(-len(names) // (_ACROSS if max(map(len, words)) <= _SHORT_WORD else _BESIDE_CLOCK))
     for number, some in enumerate(np.array_split(np.array(names, dtype=object), groups), start=1):
         caption = "Readings" + (f", part {number} of {groups}" if groups > 1 else "")
         yield _table(caption, subject, readings, list(some), amounts)
@@ -111,6 +113,13 @@ def _load(subject: Subject) -> Array:
     return np.nan_to_num(channels[name])
 
 
+def _title(name: str, kind: Kind, narrow: bool) -> str:
+    """In a narrow column, it may break at its underscores."""
+    if kind is Kind.TEMPERATURE:
+        name = name.replace("temperature_", "temp. ").replace("temperature", "temp.")
+    return (name.replace("_", " ").strip() or name) if narrow else name
+
+
 def _table(
     caption: str, subject: Subject, readings: Sequence[_Reading], names: list[str], amounts: Amounts
 ) -> doc.Grid:
@@ -127,9 +136,7 @@ def _table(
         cells.append((Column("Clock\n(UTC)", True), clock))
     for name in names:
         unit, factor = shown(table.kinds[name])
-        title = name.replace("_", " ") if len(names) > _BESIDE_CLOCK else name
-        if table.kinds[name] is Kind.TEMPERATURE:
-            title = title.replace("temperature_", "temp. ").replace("temperature", "temp.")
+        title = _title(name, table.kinds[name], len(names) >= _BESIDE_CLOCK)
         values = (table.channels[name][rows] * factor).tolist()
         column = Column(amounts.titled(title, unit, "\n"), True)
         cells.append((column, [amounts.number(value, unit) for value in values]))

@@ -44,7 +44,9 @@ _STEP_WORDS = {
 def blocks(subject: Subject, amounts: Amounts, full: bool) -> Iterator[doc.Block]:
     history = subject.history
     plan = history.plan if history else subject.plan
-    yield doc.Paragraph(subject.account.procedure)
+    edition = subject.account.edition
+    clauses = f" Clause numbers in this report refer to {edition}." if edition else ""
+    yield doc.Paragraph(subject.account.procedure + clauses)
     if plan.loading is not None or plan.steps:
         yield doc.Heading("As planned", minor=True)
     if plan.loading is not None:

@@ -32,13 +32,13 @@ from rockjack_services.reports.report.drawing.shapes import (
 WIDTH = 490.0
 
 # After Okabe and Ito's set, which readers with any colour vision can tell apart.
-_COLOURS = ("#0b5d96", "#d55e00", "#00875f", "#b0568c", "#b98200", "#3d9fd6", "#555555", "#7b3fb0")
-_SIZE, _KEY_LINE, _KEY_SAMPLE = 7.5, 11.0, 20.0
+COLOURS = ("#0b5d96", "#d55e00", "#00875f", "#b0568c", "#b98200", "#3d9fd6", "#555555", "#7b3fb0")
+_SIZE, _KEY_LINE, _KEY_SAMPLE, _KEY_TAB = 7.5, 11.0, 20.0, 43.0
 _LEFT, _RIGHT, _TOP, _BELOW = 50.0, 10.0, 6.0, 29.0
 _GRAIN = 0.3  # pt; points closer than this look like one
 _BUCKETS = 500
 _FEW = 150  # readings; so few are each drawn as a dot
-_MOST_KEYS = 24
+_MOST_KEYS, _LONGEST_KEY = 24, 100
 
 
 class Style(Enum):
@@ -75,7 +75,7 @@ class Chart:
 
 
 def colour(number: int) -> str:
-    return _COLOURS[number % len(_COLOURS)]
+    return COLOURS[number % len(COLOURS)]
 
 
 def draw(charts: Sequence[Chart], across: int = 1) -> Drawing:
@@ -196,15 +196,17 @@ class _Panel:
 
     def _key(self) -> Iterator[Shape]:
         named = [series for series in self._chart.series if series.name]
-        x, y = self._left, self.end + 4
+        x, y = self._left, self.end + 6
         for series in named[:_MOST_KEYS]:
-            name = one_line(series.name, int(self._width / _SIZE / 0.7))
+            name = one_line(series.name, _LONGEST_KEY)
+            while _KEY_SAMPLE + _breadth(name) > self._width:
+                name = one_line(name, len(name) - 1)
             breadth = _KEY_SAMPLE + _breadth(name)
             if x > self._left and x + breadth > self._left + self._width:
                 x, y = self._left, y + _KEY_LINE
             yield from _sample(series, x, y - 2.6)
             yield Words(x + _KEY_SAMPLE, y, name, _SIZE)
-            x += breadth + 8
+            x += -(-(breadth + 4) // _KEY_TAB) * _KEY_TAB
         if len(named) > _MOST_KEYS:
             y += _KEY_LINE
             yield Words(self._left, y, f"and {len(named) - _MOST_KEYS} more", _SIZE, MUTED)

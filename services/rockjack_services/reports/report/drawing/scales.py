@@ -7,7 +7,8 @@ import numpy as np
 
 from rockjack.table import Array
 
-_OVERHANG = 0.03  # of the range: noise this far past a tick does not earn another
+_OVERHANG = 0.3  # of a step: readings this far past a tick do not earn another
+_HEADROOM = 0.03  # of the range
 _LOG_MARGIN = 1.25
 _FLAT = 1e-9  # of the values' size
 
@@ -37,11 +38,10 @@ def linear(low: float, high: float, most: int, whole: bool = False) -> Scale:
     if high - low <= _FLAT * max(abs(low), abs(high), 1e-3):
         reach = 0.05 * abs(low) or 1.0
         low, high = low - reach, high + reach
-    step, slack = round_step((high - low) / most), _OVERHANG * (high - low)
-    step = max(step, 1.0) if whole else step
-    first, last = math.floor((low + slack) / step), math.ceil((high - slack) / step)
+    step = max(round_step((high - low) / most), 1.0 if whole else 0.0)
+    first, last = math.floor(low / step + _OVERHANG), math.ceil(high / step - _OVERHANG)
     # A hold at a round number would else lie on the frame.
-    return ticked(min(first * step, low), max(last * step, high + slack), step)
+    return ticked(min(first * step, low), max(last * step, high + _HEADROOM * (high - low)), step)
 
 
 def ticked(low: float, high: float, step: float) -> Scale:

@@ -44,7 +44,7 @@ def cells(grid: Grid, row: Sequence[str]) -> list[Cell]:
 
 def widths(grid: Grid, fonts: Fonts, size: float, room: float) -> list[float]:
     """Numbers get what they need. Text shares the rest, and the longest wraps first."""
-    least, most, ample = [], [], []
+    numbers, least, most, ample = [], [], [], []
     for at, (column, indent) in enumerate(zip(grid.columns, _indents(grid), strict=True)):
         texts = {(printable(row[at]), column.strong) for row in grid.rows}
         line = max(
@@ -57,6 +57,7 @@ def widths(grid: Grid, fonts: Fonts, size: float, room: float) -> list[float]:
             default=0.0,
         )
         word = min(word, _LONGEST_WORD * room)
+        numbers.append(2 * PAD + indent + line * column.numeric)
         least.append(2 * PAD + indent + (max(word, line) if column.numeric else word))
         most.append(2 * PAD + indent + max(word, line))
         title = max(fonts.width(part, size, True) for part in printable(column.title).split("\n"))
@@ -67,6 +68,8 @@ def widths(grid: Grid, fonts: Fonts, size: float, room: float) -> list[float]:
         shares = [most[0] * (not grid.columns[0].numeric), *most[1:]]
         spare = (room - sum(most)) / max(sum(shares), 1)
         return [width + spare * share for width, share in zip(most, shares, strict=True)]
+    if sum(least) >= room:  # words are broken before numbers are
+        least, most = numbers, least
     if sum(least) >= room:
         return [width * room / sum(least) for width in least]
 
