@@ -13,7 +13,7 @@ from rockjack_tools.imports.tops import SUMMARIES
 SPACES = " "
 LONGEST_LINE = 100 * MAX_COLUMNS
 
-_BLOCK = 1 << 18  # characters
+_BLOCK = 1 << 16  # characters; the cells of a larger block fall out of the cache
 _QUOTED_LINES = 100  # that one cell may run over
 _SPACED_CELL = re.compile(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|\S+(?: ?\([^()]*\)| ?\[[^\[\]]*\])?')
 _SPACED_MOMENT = re.compile(r"(?i)(?:\S{1,4}[-/.]\S{1,10} +)?\d{1,5}:\d\S*(?: [ap]m\b)?|\S+")
