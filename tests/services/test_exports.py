@@ -250,7 +250,7 @@ def test_an_export_replaces_only_an_export_and_tells_its_progress(tmp_path):
     out.write_text("time (s),load (kN)\n")
     with pytest.raises(InputError, match="is no export"):
         write_export(record, "csv", out)
-    with pytest.raises(InputError, match="Did you mean 'xlsx'"):
+    with pytest.raises(InputError, match="Use --format csv, xlsx"):
         write_export(record, "xls", out)
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from rockjack.errors import InputError, quoted, suggest
+from rockjack.errors import InputError, quoted
 from rockjack_services.reports import output
 from rockjack_services.reports.exports.marks import is_export
 from rockjack_services.store.reader import open_record
@@ -24,7 +24,7 @@ def write_export(
 
     name = _SPELLINGS.get(form.lower(), form.lower())
     if name not in FORMS:
-        raise InputError(f"{quoted(form)} is not a format. {suggest(form, FORMS)}")
+        raise InputError(f"{quoted(form)} is not a format. Use --format {', '.join(FORMS)}.")
     output.check_target(out)
     _check_replaceable(out)
     writer = import_module(f"{__name__}.{FORMS[name]}")
