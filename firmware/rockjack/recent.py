@@ -8,4 +8,7 @@ def pushed(recent: Recent, value: float) -> Recent:
 
 
 def median(recent: Recent) -> float:
-    return sorted(recent)[1]
+    a, b, c = recent
+    if a > b:
+        a, b = b, a
+    return a if c < a else b if c > b else c

@@ -110,12 +110,12 @@ def calibrate(rig: Rig, counts: Counts, stop_pressed: bool) -> Readings:
     faults = {}
     for name, raw in counts.items():
         calibration = rig.channels[name].calibration
-        if isinstance(raw, Fault):
+        if isinstance(raw, str):  # a Fault, which is slower to ask for by its own class
             faults[name] = raw
-        elif raw < calibration.lowest:
-            faults[name] = Fault.OPEN if calibration.signal_unit == "mA" else Fault.UNDER_RANGE
+        elif calibration.lowest <= raw <= calibration.highest:
+            values[name] = calibration.value(raw)
         elif raw > calibration.highest:
             faults[name] = Fault.SHORT if calibration.signal_unit == "mA" else Fault.OVER_RANGE
         else:
-            values[name] = calibration.value(raw)
+            faults[name] = Fault.OPEN if calibration.signal_unit == "mA" else Fault.UNDER_RANGE
     return Readings(values, faults, stop_pressed)

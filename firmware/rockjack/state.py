@@ -1,8 +1,7 @@
 """Everything that the box remembers from one tick to the next."""
 
-from copy import copy
-
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from rockjack.control import Controller
 from rockjack.creep_watch import CreepWatch
@@ -39,8 +38,8 @@ class State(Struct):
     warned: tuple[Cause, ...] = ()  # in this step
 
     def copied(self) -> "State":
-        twin = copy(self)
-        twin.sequence, twin.controller = copy(self.sequence), copy(self.controller)
-        twin.cell_controller = self.cell_controller and copy(self.cell_controller)
+        twin = replace(self)
+        twin.sequence, twin.controller = replace(self.sequence), replace(self.controller)
+        twin.cell_controller = self.cell_controller and replace(self.cell_controller)
         twin.supervisor = self.supervisor.copied()
         return twin

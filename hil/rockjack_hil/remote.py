@@ -19,12 +19,14 @@ Fields = dict[str, Any]
 
 
 class Remote:
-    def __init__(self, broker: BrokerAddress, box: str) -> None:
+    def __init__(
+        self, broker: BrokerAddress, box: str, topics: tuple[str, ...] = ("state", "reply")
+    ) -> None:
         self._prefix, self._news = f"rockjack/{box}/", threading.Condition()
         self._latest: dict[str, Fields] = {}
         self._client = new_client(broker, "")
-        topics = [(self._prefix + topic, 0) for topic in ("state", "reply")]
-        self._client.on_connect = lambda client, *_: client.subscribe(topics)
+        wanted = [(self._prefix + topic, 0) for topic in topics]
+        self._client.on_connect = lambda client, *_: client.subscribe(wanted)
         self._client.on_message = self._heard
         try:
             self._client.connect(broker.host, broker.port)
@@ -33,12 +35,15 @@ class Remote:
         self._client.loop_start()
 
     def _heard(self, client: object, _: object, message: MQTTMessage) -> None:
-        if not message.retain:
+        if not message.retain and message.payload.startswith(b"{"):
             with self._news:
                 self._latest[message.topic.removeprefix(self._prefix)] = msgspec.json.decode(
                     message.payload
                 )
                 self._news.notify_all()
+
+    def latest(self, topic: str) -> Fields:
+        return self._latest.get(topic, {})
 
     def _wait(
         self, topic: str, condition: Callable[[Fields], bool], within: float

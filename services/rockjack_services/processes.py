@@ -18,9 +18,12 @@ from rockjack_services.systemd import Notifier
 Child = subprocess.Popen[bytes]
 T = TypeVar("T")
 
+LOW_PRIORITY = 10  # the niceness of reductions and reports
+
 _READY = b"ready\n"
 _SET_PARENT_DEATH_SIGNAL = 1
 _GRACE = 20.0  # s
+_PRIORITY = 20  # real time; below the kernel's interrupt threads, which the I2C bus needs
 
 
 def python(module: str, *arguments: str) -> list[str]:
@@ -98,6 +101,15 @@ def become(module: str, setup: msgspec.Struct) -> NoReturn:
         file.seek(0)
         os.dup2(file.fileno(), 0)
     os.execv(sys.executable, python(module))
+
+
+def hurry() -> bool:
+    """Give this thread alone real-time priority. False where that is not allowed."""
+    try:
+        os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(_PRIORITY))
+    except (OSError, AttributeError):
+        return False
+    return True
 
 
 def end(child: Child) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from rockjack.control import TICK
 from rockjack.rig import Rig
 from rockjack.selftest import Check
 from rockjack.signals import Command, Event
@@ -35,6 +36,7 @@ class Setup(Struct, frozen=True, kw_only=True):
     socket: str
     simulated: bool
     speed: float | None = 1.0  # None is as fast as it will go
+    grid: float = TICK  # s; the benchmark asks for a finer one
     records: str | None = None  # a folder: take commands until told to end
     job: Job | None = None  # or else run this one test into `record`, and end
     record: str | None = None

@@ -18,6 +18,7 @@ from rockjack.sections import AnyPlan, Stage
 from rockjack.selftest import WARN, Check
 from rockjack.signals import EventKind, Outcome
 from rockjack.table import Table
+from rockjack_services.processes import LOW_PRIORITY
 from rockjack_services.store import folder
 from rockjack_services.store.arrays import table_of
 from rockjack_services.store.layout import StoredChannel
@@ -25,7 +26,6 @@ from rockjack_services.store.reader import Record, open_record
 from rockjack_services.store.salvage import salvage
 from rockjack_services.store.writer import Batch, RecordWriter
 
-_LOW_PRIORITY = 10
 _MOST_OUTAGES = 10
 _INTERRUPTED = "Acquisition ended in mid-test, by a crash or a power cut."
 
@@ -154,7 +154,7 @@ def _reduce_or_explain(record: Record) -> RunResult:
 
 
 if __name__ == "__main__":
-    os.nice(_LOW_PRIORITY)
+    os.nice(LOW_PRIORITY)
     for argument in sys.argv[1:]:
         try:
             finish_or_salvage(Path(argument))

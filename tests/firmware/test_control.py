@@ -4,7 +4,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from tests.support import plans, tracking
+from rockjack_tools.bench import tracking
+from tests.support import plans
 from tests.support.box import codes
 
 
@@ -19,16 +20,16 @@ def plant(pump, release, delay, leak, **more):
 
 def assert_on_target(box):
     assert box.finish().outcome == "completed", box.trip
-    hold, rate = tracking.errors(box)
+    hold, rate = tracking.errors(box.program, box.trace)
     assert hold <= 1
     assert 0 < rate <= 0.05
 
 
 @pytest.mark.parametrize("corner", list(product((0.3, 3), (0.3, 3), (10, 80), (0, 2))), ids=str)
-def test_holds_and_ramps_meet_their_targets_at_every_corner(box, corner):
-    loading = {"max_pressure": "69 MPa", "cycles": [1.0], "step_hold": "20 s"}
-    box.start(plans.jack(plant(*corner), **loading, peak_hold="3 min", seating_hold="90 s"))
-    assert_on_target(box)
+def test_holds_and_ramps_meet_their_targets_at_every_corner(tmp_path, corner):
+    hold, rate = tracking.at_corner(corner, tmp_path / "record")
+    assert 0 < hold <= 1
+    assert 0 < rate <= 0.05
 
 
 @pytest.mark.parametrize("seed", range(12))

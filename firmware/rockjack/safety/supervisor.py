@@ -1,7 +1,5 @@
 """Gathers the watches, counts bad samples, and overrules the outputs."""
 
-from copy import copy
-
 from msgspec import Struct, field
 from msgspec.structs import replace
 
@@ -18,6 +16,7 @@ from rockjack.steps import Program, Ramp
 _SAMPLES = {Cause.SENSOR_LOST: 25}
 # A good sample takes back only part of a bad one, so a sensor that flickers still trips.
 _FORGIVEN = 0.25
+_RIG_ALONE = limits.Ceilings()
 _STOP = Alarm(
     Cause.STOP_BUTTON,
     "The stop button was pressed, or its wire is cut.",
@@ -36,9 +35,9 @@ class Supervisor(Struct):
     warmth: heat.HeatWatch = heat.HeatWatch()
 
     def copied(self) -> "Supervisor":
-        twin = copy(self)
-        twin.line, twin.ground = copy(self.line), copy(self.ground)
-        twin.cell = self.cell and copy(self.cell)
+        twin = replace(self)
+        twin.line, twin.ground = replace(self.line), replace(self.ground)
+        twin.cell = self.cell and replace(self.cell)
         return twin
 
 
@@ -69,9 +68,7 @@ def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
     test = now.sequence.program if mode in REGULATED else None
     alarms = [_STOP] if readings.stop_pressed else []
     if not state.trip:
-        state.ceilings = (
-            limits.Ceilings(test.overpressure, test.cell_limit) if test else limits.Ceilings()
-        )
+        state.ceilings = limits.Ceilings(test.overpressure, test.cell_limit) if test else _RIG_ALONE
     suspects = [limits.overpressure(rig, state.ceilings, readings)]
     if mode not in (Mode.IDLE, Mode.TRIPPED):
         if readings.faults:
@@ -85,7 +82,7 @@ def inspect(state: Supervisor, rig: Rig, now: Situation) -> Alarm | None:
     if test and not state.ground.collapsed:
         suspects.append(limits.overtravel(rig, test, readings.values))
         suspects.append(limits.misalignment(test, readings.values, now.zeros))
-    seen = [alarm for alarm in suspects if alarm]
+    seen = list(filter(None, suspects))
     state.doubt = bool(seen) or (test is not None and state.ground.suspicious)
     if seen or state.strikes:
         alarms += _confirmed(state, seen)

@@ -17,8 +17,7 @@ _CONFIG = 1
 _IDLE = 0x8000
 _GAINS = {6.144: 2 / 3, 4.096: 1, 2.048: 2, 1.024: 4, 0.512: 8, 0.256: 16}
 _CLIPPED = {32767: Fault.OVER_RANGE, -32768: Fault.UNDER_RANGE}
-_SLOW_OSCILLATOR = 1.12  # the data rate is good to 10 %
-_WAKE_UP = 50e-6  # s
+_WAKE_UP = 25e-6  # s
 
 
 class Ads1115(ADS1115):
@@ -46,7 +45,7 @@ class Ads1115(ADS1115):
         self._comparator_latch = ~config & Comp_Latch.LATCHING
         self._gain, self._data_rate = _GAINS[source.full_scale], rate
         self._write_config(source.mux)
-        return _SLOW_OSCILLATOR / rate + _WAKE_UP
+        return 1 / rate + _WAKE_UP
 
     def ready(self) -> bool:
         config = self._read_register(_CONFIG)

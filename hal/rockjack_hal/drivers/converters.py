@@ -1,7 +1,8 @@
 """The converters on the I2C buses, all converting at once."""
 
-from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Iterator, Sequence
+from heapq import heappop, heappush
+from math import inf
 from typing import Any, Protocol
 
 from rockjack.errors import InputError
@@ -14,7 +15,8 @@ from rockjack_hal.drivers.i2c import Bus
 from rockjack_hal.drivers.misread import MisreadError
 from rockjack_hal.interfaces import Clock
 
-_GRACE, _POLL = 0.002, 0.0005  # s
+_GRACE, _POLL = 0.002, 0.00015  # s
+_SLOW_OSCILLATOR = 1.12  # a data rate is good to 10 %
 # At their fast rates both chips flicker by two counts or more. Slow conversions may well repeat.
 _STUCK_AFTER = 250
 
@@ -23,7 +25,7 @@ class Chip(Protocol):
     """Each method raises OSError or MisreadError when the chip is not to be believed."""
 
     def start(self, source: Any, quiet: bool) -> float:
-        """Begin one conversion, and say how long it may take."""
+        """Begin one conversion, and say when to look for its end."""
 
     def ready(self) -> bool: ...
 
@@ -46,15 +48,14 @@ class Converters:
             assert isinstance(channel.source, Converter)
             by_chip.setdefault((channel.source.bus, channel.source.address), []).append(channel)
         try:
-            queues = [self._open(*place, wired) for place, wired in by_chip.items()]
+            self._chips = [self._open(*place, wired) for place, wired in by_chip.items()]
         except InputError:
             self.close()
             raise
-        self._rounds = [[turn for turn in turns if turn] for turns in zip_longest(*queues)]
 
     def _open(
         self, bus: int | str, address: int, wired: list[Channel]
-    ) -> list[tuple[Chip, Channel]]:
+    ) -> tuple[Chip, list[Channel]]:
         if bus not in self._buses:
             self._buses[bus] = Bus(bus)
         model, make = _CHIPS[type(wired[0].source)]
@@ -66,35 +67,41 @@ class Converters:
                 f"no {model} answers at {address:#x} on I2C bus {bus} (channels: {names}). "
                 "Check its supply, its wires and its address pins."
             ) from None
-        return [(chip, channel) for channel in wired]
+        return chip, wired
 
     def read(self, quiet: bool) -> Counts:
+        """No chip waits for another: each goes on to its next input while the rest convert."""
         counts: Counts = {}
-        for turns in self._rounds:
-            started = []
-            for chip, channel in turns:
-                try:
-                    takes = chip.start(channel.source, quiet)
-                    started.append((chip, channel.name, self._clock.now() + takes))
-                except (OSError, MisreadError) as error:
-                    counts[channel.name] = _fault(error)
-            for chip, name, due in started:
-                try:
-                    counts[name] = self._lively(name, self._collect(chip, due), quiet)
-                except (OSError, MisreadError) as error:
-                    counts[name] = _fault(error)
+        scans = [self._scan(chip, wired, quiet, counts) for chip, wired in self._chips]
+        waiting = [(-inf, place) for place in range(len(scans))]
+        while waiting:
+            due, place = heappop(waiting)
+            if (early := due - self._clock.now()) > 0:
+                self._clock.sleep(early)
+            if (then := next(scans[place], None)) is not None:
+                heappush(waiting, (then, place))
         return counts
 
-    def _collect(self, chip: Chip, due: float) -> int:
-        self._clock.sleep(max(due - self._clock.now(), 0.0))
-        while True:
-            # Taken before the poll: a process that was held up has not seen the chip be late.
-            late = self._clock.now() > due + _GRACE
-            if chip.ready():
-                return chip.collect()
-            if late:
-                raise MisreadError(Fault.TIMEOUT)
-            self._clock.sleep(_POLL)
+    def _scan(
+        self, chip: Chip, wired: list[Channel], quiet: bool, counts: Counts
+    ) -> Iterator[float]:
+        """Reads one chip's inputs into `counts`, yielding each time until which it has to wait."""
+        for channel in wired:
+            try:
+                takes = chip.start(channel.source, quiet)
+                began = self._clock.now()
+                yield began + takes
+                while True:
+                    # Taken before the poll: a process that was held up has not seen a late chip.
+                    now = self._clock.now()
+                    if chip.ready():
+                        break
+                    if now > began + _SLOW_OSCILLATOR * takes + _GRACE:
+                        raise MisreadError(Fault.TIMEOUT)
+                    yield now + _POLL
+                counts[channel.name] = self._lively(channel.name, chip.collect(), quiet)
+            except (OSError, MisreadError) as error:
+                counts[channel.name] = _fault(error)
 
     def _lively(self, name: str, counts: int, quiet: bool) -> int | Fault:
         last, repeats = self._repeats.get(name, (counts, 0))

@@ -22,9 +22,10 @@ class Crew:
         self._next_stroke = 0.0
 
     def attend(self, sequence: Sequence, now: float) -> Command | None:
-        program, step = sequence.program, sequence.step
+        program = sequence.program
         if program is None:
             return None
+        step = program.steps[sequence.index]
         if program.manual and now >= self._next_stroke:
             self._next_stroke = now + _STROKE_TIME
             self._plant.advance()

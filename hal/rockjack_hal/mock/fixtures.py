@@ -46,9 +46,10 @@ class Fixture:
         """Each channel's change from its value before the test."""
         self.rock.load(pressure, dt)
         response = self.rock.response
-        return {name: move * response for name, move in self.moves.items()} | {
-            "load": self.force * pressure
-        }
+        changes = {"load": self.force * pressure}
+        for name, move in self.moves.items():
+            changes[name] = move * response
+        return changes
 
     def do(self, task: str) -> None:
         """The crew has done what a prompt asked."""

@@ -1,6 +1,7 @@
 """Sensors and switches on the mock plant, with noise, quantisation and faults to order."""
 
 from random import Random
+from statistics import NormalDist
 
 from rockjack.rig import Rig
 from rockjack.sequence import Sequence
@@ -12,6 +13,9 @@ from rockjack_hal.mock.plant import Plant
 from rockjack_hal.mock.transducer import Transducer
 
 _NOISE, _QUIET_NOISE = 1.2, 0.6  # counts, one standard deviation
+# Quantiles of the normal distribution, out to 3.8 deviations: far quicker to draw from.
+_BITS = 13
+_NORMAL = [NormalDist().inv_cdf((n + 0.5) / 2**_BITS) for n in range(2**_BITS)]
 
 
 class MockHardware:
@@ -38,12 +42,13 @@ class MockHardware:
 
     def read(self, quiet: bool) -> Counts:
         self.plant.advance()
-        noise, gauss = _QUIET_NOISE if quiet else _NOISE, self._random.gauss
+        noise, normal = _QUIET_NOISE if quiet else _NOISE, _NORMAL
+        draw, truth, forced = self._random.getrandbits, self.plant.truth, self.forced
         counts: Counts = {}
         for name, sensor in self.transducers.items():
-            value = self.forced[name] if name in self.forced else self.plant.truth(name)
+            value = forced[name] if name in forced else truth(name)
             counts[name] = (
-                value if isinstance(value, Fault) else sensor.raw(value, gauss(0.0, noise))
+                value if isinstance(value, str) else sensor.raw(value, noise * normal[draw(_BITS)])
             )
         return counts
 

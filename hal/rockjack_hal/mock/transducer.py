@@ -15,6 +15,10 @@ class Transducer:
         self._step = channel.resolution / self._span * abs(self._raw_span)
         self._platinum = isinstance(channel.source, Max31865Input)
         self._digital = isinstance(channel.source, Polled) and not self._platinum
+        self._plain, self._gain = (
+            not isinstance(channel.source, Polled),
+            self._raw_span / self._span,
+        )
         self._clips = 2**23 - 1 if isinstance(channel.source, Ads122c04Input) else 2**15 - 1
 
     def exact(self, value: float) -> float:
@@ -30,6 +34,10 @@ class Transducer:
 
     def raw(self, value: float, noise: float) -> float | Fault:
         """`noise` is in counts. A sensor with a display of its own only rounds."""
+        if self._plain and not self.bow:  # the usual case, for every channel of every tick
+            code = round(self._first + (value - self._low) * self._gain + noise)
+            if -self._clips < code < self._clips:
+                return code
         if self._digital:
             return (
                 round(self.exact(value) / self._step) * self._step

@@ -21,6 +21,7 @@ class EmulatedBus:
     def __init__(self) -> None:
         self.devices: dict[int, Device] = {}
         self.transactions = 0
+        self.bytes = 0  # with the addresses
         self.stuck_at: int | None = None  # every byte read has this value
         self.deaf = False  # writes are acknowledged, and lost
         self.before: Callable[[], None] | None = None  # each transaction; may raise OSError
@@ -41,6 +42,7 @@ class EmulatedBus:
         if self.before:
             self.before()
         for message in argument.msgs[: argument.nmsgs]:
+            self.bytes += 1 + message.len
             device = self.devices.get(message.addr)
             if device is None:
                 raise OSError(_NO_ACKNOWLEDGE, "Remote I/O error")

@@ -20,7 +20,7 @@ def open_hardware(setup: Setup) -> Hardware:
     else:
         clock = RealClock() if setup.speed == 1 else PacedClock(setup.speed)
     mock = MockHardware(setup.rig.rig, clock, unattended=setup.speed is None)
-    return Hardware(clock, mock, mock, mock)
+    return Hardware(clock, mock, mock, mock, setup.grid)
 
 
 def real_hardware(rig: Rig, clock: Clock) -> Hardware:

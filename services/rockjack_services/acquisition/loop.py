@@ -27,6 +27,7 @@ class Hardware(Struct, frozen=True):
     sensors: Sensors
     switches: Switches
     site: Site | None = None
+    grid: float = TICK  # s between ticks while anything moves
 
 
 class Keeper(Protocol):
@@ -85,6 +86,9 @@ class Loop:
         self._orders: deque[Order] = deque()
         self._recorder: Recorder | None = None
         self._pace = driving.MOVING
+        self._strides = {
+            pace: round(pace * TICK / hardware.grid) for pace in (driving.WATCHING, driving.QUIET)
+        } | {driving.MOVING: 1}
         self._epoch = hardware.clock.now()
         self._slot = 0  # the deadline of the next tick, in ticks from the epoch
         self._alarm: Alarm | None = None
@@ -133,11 +137,14 @@ class Loop:
         return checks + list(job.checks if job else ()), samples[-1]
 
     def tick(self) -> None:
-        hardware, was_testing = self._hardware, self.testing
-        order, checks = self._next_order()
+        hardware = self._hardware
+        order, checks = self._next_order() if self._orders else (None, [])
         now = hardware.clock.now()
         counts = hardware.sensors.read(quiet=self._pace == driving.QUIET and order is None)
         readings = calibrate(self._rig, counts, hardware.switches.stop_pressed())
+        was_testing = self.testing
+        if hardware.site and not order and (done := hardware.site.attend(self.state.sequence)):
+            order = Order(done, lambda _: None)
         outside = self._alarm or (self._keeper.alarm() if was_testing else None)
         result = heart.tick(
             self._rig, self.state, readings, now, (order.command,) if order else (), outside
@@ -166,11 +173,7 @@ class Loop:
 
     def _next_order(self) -> tuple[Order | None, list[Check]]:
         """One a tick, so that a test can never end and another start within one."""
-        site, sequence = self._hardware.site, self.state.sequence
-        if not self._orders:
-            done = site.attend(sequence) if site else None
-            return (Order(done, lambda _: None) if done else None), []
-        order = self._orders.popleft()
+        order, sequence = self._orders.popleft(), self.state.sequence
         if order.premises is None:
             return order, []
         if sequence.mode is not Mode.IDLE:
@@ -195,17 +198,21 @@ class Loop:
 
     def wait(self) -> None:
         """Sleep until the next point of the grid. A missed one is counted, never made up."""
-        clock = self._hardware.clock
         assert self.moment is not None
-        began, reached = (self._slot_at(time) for time in (self.moment.now, clock.now()))
-        slot = (began // self._pace + 1) * self._pace
-        missed = max(began - self._slot, 0) + max(reached + 1 - slot, 0)
-        self.overruns += missed
-        self._slot = max(slot, reached + 1)
-        clock.wait_until(clock.now() if self._orders else self._epoch + self._slot * TICK)
+        clock, now = self._hardware.clock, self._hardware.clock.now()
+        began, reached = self._slot_at(self.moment.now), self._slot_at(now)
+        stride = self._strides[self._pace]
+        slot = (began // stride + 1) * stride
+        if began > self._slot:
+            self.overruns += began - self._slot
+        if reached >= slot:
+            self.overruns += reached + 1 - slot
+            slot = reached + 1
+        self._slot = slot
+        clock.wait_until(now if self._orders else self._epoch + slot * self._hardware.grid)
 
     def _slot_at(self, time: float) -> int:
-        return int((time - self._epoch) / TICK + 1e-4)
+        return int((time - self._epoch) / self._hardware.grid + 1e-4)
 
     def shut_down(self, reason: str, will_restart: bool = False) -> None:
         """Lock the circuit first. Then end any record, unless its test may resume."""

@@ -15,7 +15,7 @@ from rockjack.kinds import INTERNAL_UNIT, Kind
 from rockjack.safety.limits import needed
 from rockjack.selftest import Check
 from rockjack.sequence import REGULATED, Phase, Sequence, phase
-from rockjack.signals import Counts, Event, EventKind, Fault, Outcome, Outputs, Readings
+from rockjack.signals import Counts, Event, EventKind, Outcome, Outputs, Readings
 from rockjack.state import State
 from rockjack_services.protocol import Job
 from rockjack_services.store.layout import Boot, Row, StoredEvent, Tables
@@ -105,14 +105,14 @@ class Recorder:
         if sequence.program:  # the tick that ends a test keeps the labels of the one before
             regulated = sequence.mode in REGULATED
             setpoint = sequence.setpoint * sequence.program.setpoint_per_line if regulated else None
-            self._labels = (sequence.index + 1, phase(sequence).value, setpoint)
+            self._labels = (sequence.index + 1, str(phase(sequence)), setpoint)
 
     def add(
         self, now: float, state: State, counts: Counts, readings: Readings, events: list[Event]
     ) -> None:
         time, sequence, outputs = now - self.began, state.sequence, state.outputs
         raws: list[float | None] = [
-            None if isinstance(raw := counts[name], Fault) else raw for name in self._names
+            None if isinstance(raw := counts[name], str) else raw for name in self._names
         ]
         faulty = readings.faults and any(name in readings.faults for name in self._watched)
         steady = self._labels[1] in _STILL and not events and not faulty

@@ -1,15 +1,16 @@
 """Puts the acquisition process together, and takes it apart in a safe order."""
 
 import fcntl
-import os
+import gc
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from rockjack.errors import InputError
 from rockjack.signals import Event
+from rockjack_services import processes
 from rockjack_services.acquisition import view
 from rockjack_services.acquisition.desk import Desk
 from rockjack_services.acquisition.hardware import open_hardware
@@ -23,7 +24,6 @@ from rockjack_services.systemd import Notifier
 from rockjack_services.timestamps import iso
 
 _SWITCH_INTERVAL = 0.0005  # s that another thread may keep the tick waiting for the GIL
-_PRIORITY = 20  # real time; below the kernel's interrupt threads, which the I2C bus needs
 
 
 class _Broadcast:
@@ -80,19 +80,14 @@ def run(setup: Setup, ready: Callable[[], None]) -> None:
             station.boot()
         scribe.start()
         link.serve(Desk(station, link.later).handle, lambda: broadcast.live(station))
-        if not setup.simulated:
-            _hurry()
+        if setup.speed == 1:
+            processes.hurry()
+        gc.freeze()  # or a collection would walk through every module, in the middle of a tick
         ready()
         while not ending and (setup.job is None or loop.testing):
             loop.wait()
             loop.tick()
             notifier.feed_watchdog()
-
-
-def _hurry() -> None:
-    """Give this thread alone real-time priority, where that is allowed."""
-    with suppress(OSError, AttributeError):
-        os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(_PRIORITY))
 
 
 def _own(records: Path, stack: ExitStack) -> None:

@@ -4,6 +4,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from socket import IPPROTO_TCP, TCP_NODELAY
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
@@ -30,6 +31,8 @@ def new_client(broker: BrokerAddress, identity: str) -> Client:
         except OSError as error:
             raise InputError(f"{broker.cafile}: not a readable CA certificate ({error}).") from None
     client.reconnect_delay_set(1, 2)
+    # paho leaves Nagle's algorithm on, which can hold a command back for 40 ms behind another.
+    client.on_socket_open = lambda _, __, opened: opened.setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)  # type: ignore[attr-defined]
     return client
 
 

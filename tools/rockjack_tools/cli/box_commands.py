@@ -166,15 +166,15 @@ def hil(
     seed: int = 1,
 ) -> None:
     """Inject faults into a box on the bench, and check what the plant saw."""
-    from rockjack_tools.cli import benching
+    from rockjack_tools.cli import faulting
 
     if [virtual, box is not None, files is not None, cuts is not None].count(True) != 1:
         raise InputError("give one of --virtual, --box, --files and --cuts.")
     if files:
-        benching.write_files(files)
+        faulting.write_files(files)
         return
     physical = (broker(mqtt_host, mqtt_port, None), box, port) if box else None
-    if not (benching.cuts(cuts, seed) if cuts else benching.scenarios(only or [], physical)):
+    if not (faulting.cuts(cuts, seed) if cuts else faulting.scenarios(only or [], physical)):
         raise typer.Exit(FAILED)
 
 

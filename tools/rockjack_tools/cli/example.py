@@ -5,15 +5,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from rockjack.plan import parse_plan
-from rockjack_services import files, results
-from rockjack_services.acquisition.hardware import open_hardware
-from rockjack_services.acquisition.scribe import Scribe
-from rockjack_services.acquisition.station import Station
-from rockjack_services.acquisition.timebase import Timebase
-from rockjack_services.protocol import Setup
+from rockjack_services.processes import LOW_PRIORITY
+from rockjack_tools.rehearsal import Rehearsal
 
-_LOW_PRIORITY = 10
 _PLAN = """\
 version = 1
 method = "borehole-jack"
@@ -41,25 +35,12 @@ creep = 0.03
 
 
 def _make(scratch: Path, record: Path) -> None:
-    job, draft = files.make_job(parse_plan(_PLAN), _PLAN, None), scratch / record.name
-    hardware = open_hardware(Setup(rig=job.rig, socket="", simulated=True, speed=None))
-    timebase = Timebase(hardware.clock)
-    scribe = Scribe(timebase, None, now=lambda: 0.0)  # never late: the record is written at the end
-    station = Station(job.rig, hardware, timebase, scribe, None, lambda *_: None)
-    station.start_now(job, draft)
-    loop = station.loop
-    while loop.testing:
-        loop.wait()
-        loop.tick()
-    assert loop.moment is not None
-    assert loop.moment.recorder is not None
-    loop.moment.recorder.flush()
-    loop.moment.recorder.writer.close()
-    results.finish(draft)
+    draft = scratch / record.name
+    Rehearsal(_PLAN, draft).finish()
     record.parent.mkdir(exist_ok=True)
     Path(shutil.move(draft, record.with_suffix(".part"))).replace(record)
 
 
 if __name__ == "__main__":
-    os.nice(_LOW_PRIORITY)
+    os.nice(LOW_PRIORITY)
     _make(*map(Path, sys.argv[1:]))

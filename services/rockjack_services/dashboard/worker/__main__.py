@@ -10,8 +10,7 @@ from rockjack.errors import InputError
 from rockjack_services.dashboard.asks import Ask, FieldError
 from rockjack_services.dashboard.setup import Workplace
 from rockjack_services.dashboard.worker.answers import Answers
-
-_LOW_PRIORITY = 5
+from rockjack_services.processes import LOW_PRIORITY
 
 
 def _answer(answers: Answers, line: bytes) -> tuple[int, object]:
@@ -27,7 +26,7 @@ def _answer(answers: Answers, line: bytes) -> tuple[int, object]:
 
 
 def _main() -> None:
-    os.nice(_LOW_PRIORITY)
+    os.nice(LOW_PRIORITY)
     lines, out = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr  # a library's stray print is no answer
     if first := lines.readline():

@@ -1,5 +1,6 @@
 """A test that is on the shelf: its results, its plots and its files."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -38,9 +39,10 @@ def shown_result(method: str, name: str, result: Result, system: System) -> dict
     """Named and rounded as in a report."""
     amounts = Amounts(system)
     value, u95 = amounts.measured(name, result)
+    words = result_name(METHODS[method].account.names if method in METHODS else {}, name)
     return {
         "name": name,
-        "title": result_name(METHODS[method].account.names if method in METHODS else {}, name),
+        "title": re.sub(r", \w+_\w+$", "", words),  # less its symbol
         "value": value,
         "u95": u95,
         "unit": amounts.symbol(result.unit).replace("10", "× 10"),

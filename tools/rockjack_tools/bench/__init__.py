@@ -1,0 +1,1 @@
+"""`rockjack bench`: the design's targets, measured on this machine."""

@@ -1,0 +1,49 @@
+"""`rockjack bench`."""
+
+import signal
+import sys
+from pathlib import Path
+
+import msgspec
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from rockjack_services.reports.figures import significant
+from rockjack_tools.bench import measuring, peers, targets
+from rockjack_tools.cli.terminal import console
+
+_VERDICTS = {True: Text("met", "green"), False: Text("MISSED", "bold red"), None: Text("")}
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.0f}" if value == round(value) else significant(value, 2 if value < 10 else 3)
+
+
+def bench(quick: bool, data: Path, as_json: bool) -> None:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that its scratch files go too
+    figures, about = measuring.measure(
+        data, quick, lambda text: print(f"{text}...", file=sys.stderr)
+    )
+    rows = targets.rows(figures)
+    if as_json:
+        print(
+            msgspec.json.format(msgspec.json.encode(figures | about | {"targets": rows})).decode()
+        )
+        return
+    table, out = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True), console()
+    for title in ("", "target", "rockjack", "", "Crappy", "bare"):
+        table.add_column(title, justify="right" if title else "left")
+    for row in rows:
+        limits = (("≤", row.most), ("≥", row.least))
+        target = "".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+        cells = (_number(row.measured), _VERDICTS[row.met], _number(row.crappy), _number(row.bare))
+        table.add_row(row.title, target, *cells)
+    priority = "with" if about["real_time"] else "without"
+    out.print(f"{about['machine']}; {about['broker']}; {priority} real-time priority.", table)
+    if not peers.has_crappy():
+        out.print("To compare with Crappy, install the extra: pip install '.[bench]' in the clone.")
+    if quick:
+        out.print("Without --quick, the runs are longer, and the other rows are measured too.")
