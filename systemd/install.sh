@@ -106,7 +106,8 @@ check() {
 
 install_packages() {
     system apt-get update
-    system apt-get install -y python3-venv python3-dev gcc python3-lgpio mosquitto mosquitto-clients i2c-tools
+    system apt-get install -y python3-venv python3-dev gcc python3-lgpio mosquitto mosquitto-clients i2c-tools \
+        fonts-droid-fallback
     if [[ $root ]] || ! id rockjack &>/dev/null; then
         system useradd --system --user-group --home-dir /var/lib/rockjack --shell /usr/sbin/nologin rockjack
     fi

@@ -188,4 +188,4 @@ def _scalar(value: Any, shape: type) -> Any:
     if type(value) not in (shape, int) or not abs(value) < 1e18:
         wanted = "a whole number" if shape is int else "a plain number"
         raise InputError(f"{quoted(value)} must be {wanted}, with no quotes and no unit.")
-    return shape(value)
+    return shape(units.workable(value, value))

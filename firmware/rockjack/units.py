@@ -72,6 +72,7 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", 
 # pint evaluates arithmetic, so only names with one-digit powers reach it.
 _FACTOR = re.compile(r"([^\W\d]+|%)(?:\^?(\d))?|1")
 _LONGEST = 60
+_VAST = 1e60
 
 
 @cache
@@ -146,10 +147,15 @@ def split(text: object, example_unit: str) -> tuple[float, str]:
         raise InputError(
             f"{quoted(text)} could be read two ways. Use a decimal point and no thousands mark."
         )
-    number = float(digits.replace(",", "."))
-    if not math.isfinite(number):
-        raise InputError(f"{quoted(text)} is too large. Check the number.")
-    return number, unit
+    return workable(float(digits.replace(",", ".")), text), unit
+
+
+def workable(number: float, text: object) -> float:
+    """The number, unless a product or a quotient with another such could overflow."""
+    if number and not 1 / _VAST < abs(number) < _VAST:
+        size = "small" if abs(number) < 1 else "large"
+        raise InputError(f"{quoted(text)} is too {size}. Check the number.")
+    return number
 
 
 def parse(text: object, kind: Kind) -> float:

@@ -10,7 +10,7 @@ import msgspec
 from paho.mqtt.client import MQTTMessage
 
 from rockjack.errors import InputError
-from rockjack_services.gateway.mqtt import new_client
+from rockjack_services.gateway.mqtt import connect, new_client
 from rockjack_services.gateway.setup import BrokerAddress
 
 _PATIENCE = 20.0  # s
@@ -29,10 +29,9 @@ class Remote:
         self._client.on_connect = lambda client, *_: client.subscribe(wanted)
         self._client.on_message = self._heard
         try:
-            self._client.connect(broker.host, broker.port)
+            connect(self._client, broker, wait=True)
         except OSError as error:
             raise InputError(f"the box's broker at {broker.host}:{broker.port}: {error}.") from None
-        self._client.loop_start()
 
     def _heard(self, client: object, _: object, message: MQTTMessage) -> None:
         if not message.retain and message.payload.startswith(b"{"):

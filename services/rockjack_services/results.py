@@ -71,7 +71,7 @@ def study(
 
 
 def _with_history(record: Record, reduction: Reduction) -> RunResult:
-    outcome = Outcome(record.meta["outcome"]) if "outcome" in record.meta else None
+    outcome = next((each for each in Outcome if each == record.meta.get("outcome")), None)
     result = RunResult(
         **msgspec.structs.asdict(reduction),
         test=record.meta["test"],

@@ -7,6 +7,8 @@ from rockjack.signals import Fault, Outputs
 from tests.support import plans
 from tests.support.box import RIG, Box
 
+pytestmark = pytest.mark.covers
+
 HOLDING = plans.custom('{ramp = "20 MPa", rate = "1 MPa/s"}, {hold = "10 min"}')
 
 

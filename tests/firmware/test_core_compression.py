@@ -112,3 +112,14 @@ def test_compression_counted_negative_is_explained():
     result = reduced(table)
     assert result.results == {}
     assert "scale = -1" in result.findings[0].message
+
+
+@pytest.mark.parametrize("late", [(), ("lateral_1",), ("axial_1", "axial_2", "lateral_1")])
+def test_gauges_read_just_after_the_break_are_not_the_strain_at_the_peak(late):
+    table = core_table(noise=1e-5)
+    for name in late:
+        table.channels[name][-4] = table.channels[name][-1]
+    # At 120 MPa, yielding has added the strain of 12 MPa more, both ways.
+    expected = ((120 + 12) - 2 * (0.2 * 120 + 12)) / 50_000
+    found = values(reduced(table))["volumetric_strain_at_peak"]
+    assert found == pytest.approx(expected, rel=0.01)

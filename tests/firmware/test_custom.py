@@ -48,6 +48,7 @@ def test_bad_steps_are_refused_by_their_place(steps, words):
         make_job(plans.custom(steps))
 
 
+@pytest.mark.covers
 def test_repeats_conditions_and_prompts(box):
     steps = """{ repeat = 2, steps = [{ ramp = "3 MPa" }, { ramp = "1 MPa", rate = "0.2 MPa/s" }] },
         { prompt = "Look at the {gauges}." }, { ramp = "10 MPa", rate = "0.5 MPa/s" },
@@ -128,6 +129,7 @@ def test_the_weather_raises_no_alarm(box):
         ("vent", "venting", "stopped"),
     ],
 )
+@pytest.mark.covers
 def test_accelerating_creep_raises_an_alarm_and_the_plan_s_action(box, action, mode, outcome):
     box.start(creep_test("3 h", {"tertiary_after": "90 min"}, on_acceleration=action))
     box.run_until(lambda: box.state.warning)
@@ -139,6 +141,7 @@ def test_accelerating_creep_raises_an_alarm_and_the_plan_s_action(box, action, m
     assert sum(event.kind == "alarm" for event in box.events) == 1
 
 
+@pytest.mark.covers
 def test_the_action_on_creep_waits_out_a_pause(box):
     box.start(creep_test("3 h", {"tertiary_after": "30 min"}, on_acceleration="next"))
     box.run_to_step("creep")

@@ -9,6 +9,8 @@ from tests.support import plans
 from tests.support.box import RIG, RIG_TEXT, Box, codes
 from tests.support.reducing import picked
 
+pytestmark = pytest.mark.covers
+
 
 def prompts(box):
     return [event.message for event in box.events if event.kind == "prompt"]

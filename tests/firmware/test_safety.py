@@ -9,6 +9,8 @@ from rockjack.signals import Fault, Outputs
 from tests.support import plans
 from tests.support.box import codes
 
+pytestmark = pytest.mark.covers
+
 VENTED, LOCKED = Outputs(release=True), Outputs()
 
 

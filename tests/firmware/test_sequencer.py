@@ -12,6 +12,8 @@ from rockjack.state import State
 from tests.support import plans
 from tests.support.box import Box, codes
 
+pytestmark = pytest.mark.covers
+
 
 def test_a_pause_keeps_the_pressure_and_the_time_left(box):
     box.start(plans.short_jack({"leak": "2 %/min"}))

@@ -169,12 +169,14 @@ def assert_locked_and_cold(box, cause, words, within):
     assert not box.plant.oven.heating
 
 
+@pytest.mark.covers
 def test_a_welded_heater_relay_loses_its_lease(box):
     heating(box)
     box.plant.oven.stuck = True
     assert_locked_and_cold(box, Cause.OVERTEMPERATURE, "°C (limit 50.0). The heater is off", 900)
 
 
+@pytest.mark.covers
 def test_a_thermometer_that_fell_off_cannot_keep_the_heater_on(box):
     heating(box)
     box.mock.forced["temperature_mid"] = 20.0
@@ -183,6 +185,7 @@ def test_a_thermometer_that_fell_off_cannot_keep_the_heater_on(box):
 
 
 @pytest.mark.parametrize("channel", ["temperature_top", "confining"])
+@pytest.mark.covers
 def test_a_lost_sensor_of_the_cell_locks(box, channel):
     heating(box)
     box.mock.forced[channel] = Fault.NO_ANSWER
@@ -195,6 +198,7 @@ def test_a_burst_jacket_locks(box):
     assert_locked_and_cold(box, Cause.NO_PRESSURE_RISE, "confining did not rise", 10)
 
 
+@pytest.mark.covers
 def test_an_overpressure_in_the_cell_vents_both_circuits(box):
     heating(box)
     box.plant.cell.pressure = 6.5
@@ -203,6 +207,7 @@ def test_an_overpressure_in_the_cell_vents_both_circuits(box):
     assert "confining is 6." in box.trip.message
 
 
+@pytest.mark.covers
 def test_stop_takes_the_load_off_first_and_then_comes_down_hydrostatically(box):
     box.start(plans.core({"strength": "20 MPa"}, confining_pressure="20 MPa"))
     box.run_to(15)
@@ -216,6 +221,7 @@ def test_stop_takes_the_load_off_first_and_then_comes_down_hydrostatically(box):
     assert not box.plant.fixture.rock.failed
 
 
+@pytest.mark.covers
 def test_confining_cannot_be_skipped(box):
     box.start(plans.core(confining_pressure="20 MPa"))
     assert "count on this confining pressure" in box.command("next")

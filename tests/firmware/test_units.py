@@ -43,6 +43,7 @@ def test_quantities_convert(text, kind, expected):
         ("1.000,5 psi", "two ways"),
         ("nan MPa", "not a number"),
         ("1e999 MPa", "too large"),
+        ("1e-320 MPa", "too small"),
         ("1 MPa*9**9**9", "not a unit"),
         ("20 degC", "not a unit"),
     ],

@@ -44,7 +44,7 @@ class Board:
 
 
 TRUE = {"a": 8000, "b": 10000}  # 1 V and 1.25 V, of 4.096
-TRANSACTIONS = 12  # of one read of both
+TRANSACTIONS = 11  # of one read of both
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import random
 import struct
+import termios
 import threading
 import time
 from contextlib import closing
@@ -16,6 +17,7 @@ from rockjack_hal.drivers.max31865 import Thermometers
 from rockjack_hal.drivers.misread import MisreadError
 from rockjack_hal.drivers.modbus import ModbusLine
 from rockjack_hal.drivers.sensors import RigSensors
+from rockjack_hal.drivers.serial_port import open_port
 from rockjack_hil.emulators.max31865 import Max31865, spi_bus
 from rockjack_hil.emulators.serial_line import Adapter, dial, modbus
 from tests.support.rigs import wired
@@ -73,11 +75,18 @@ def test_a_dial_gauge_s_frames(adapter, keys, asked, answer, expected):
 
 
 def test_the_second_half_of_a_late_answer_is_not_a_reading(adapter):
-    answers = iter([b"+012.3", b"45\r+012.346\r", b"+012.347\r"])
+    answers = iter([b"+012.3", b"45\r+012.346\r", b"+012.347\r", b"+012.347\r"])
     adapter.instrument = lambda request: next(answers) if request.endswith(b"\r") else None
     channel = channel_on(adapter, DIAL | {"driver": "sylvac"})
     with closing(DialLine(channel.source)) as line:
         assert [outcome(line, channel) for _ in range(2)] == [Fault.GARBLED, pytest.approx(12.347)]
+
+
+def test_the_kernel_is_told_to_check_parity(adapter):
+    channel = channel_on(adapter, DIAL | {"driver": "sylvac"})
+    with open_port(channel.source.port) as port:
+        flags = termios.tcgetattr(port)[0]
+    assert flags & (termios.INPCK | termios.IGNPAR | termios.PARMRK) == termios.INPCK
 
 
 def modbus_outcomes(adapter, count, **keys):

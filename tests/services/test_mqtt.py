@@ -3,12 +3,16 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 from contextlib import closing
 
 import numpy as np
 import pytest
 
+from rockjack_services.gateway.mqtt import connect, new_client
+from rockjack_services.gateway.private_broker import LOOPBACK
+from rockjack_services.gateway.setup import BrokerAddress
 from rockjack_services.store.arrays import table_of
 from rockjack_services.store.reader import open_record
 from tests.support import plans
@@ -214,3 +218,18 @@ def test_a_listener_fetches_what_it_missed_and_the_box_answers_for_itself(tmp_pa
         assert (batch["samples"], batch["newest"]) == (streamed[1000:1500], listed["last"])
         for bad in ('{"id": 3, "test": "../plans/short"}', '{"id": 3, "test": "absent"}', "["):
             assert listener.send("fetch", bad, answer="backlog")["error"]
+
+
+def test_every_connection_asks_for_a_clean_session():
+    with socket.create_server((LOOPBACK, 0)) as server:
+        server.settimeout(PATIENCE)
+        address = BrokerAddress(host=LOOPBACK, port=server.getsockname()[1])
+        client, flags = new_client(address, "box"), []
+        client.reconnect_delay_set(0.01, 0.01)
+        connect(client, address, wait=False)
+        for _ in range(2):
+            with server.accept()[0] as link:
+                flags.append(link.recv(100).partition(b"MQTT\x05")[2][0])
+                link.sendall(bytes([0x20, 3, 0, 0, 0]))  # CONNACK
+        client.loop_stop()
+    assert [bool(each & 2) for each in flags] == [True, True]

@@ -1,4 +1,6 @@
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -8,9 +10,12 @@ from rockjack_services.results import reduce_record
 from rockjack_services.store import folder
 from rockjack_services.store.reader import open_record
 from rockjack_services.store.salvage import salvage
+from rockjack_tools.cli.reducing import reduce_file
 from tests.support import plans
 from tests.support.box import Box, codes, make_job
 from tests.support.cli import as_json, rockjack
+from tests.support.examples import example
+from tests.support.reducing import values
 
 PAGE = 4096
 
@@ -115,3 +120,21 @@ def test_a_flipped_bit_in_an_old_record_does_not_stop_the_boot(whole, tmp_path, 
         assert "not a readable record" in box.trip.message
         box.command("reset")
     assert box.start(plans.short_jack()) is None
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE samples SET time = 1e300 WHERE seq = 5000",
+        "UPDATE samples SET time = -1e300 WHERE seq = 5000",
+        "UPDATE samples SET time = 9e999 WHERE seq % 500 = 0",
+        "UPDATE samples SET c1 = 'x' WHERE seq = 5000",
+        "UPDATE later SET value = 'cometed' WHERE key = 'outcome'",
+    ],
+)
+def test_a_value_that_a_flipped_bit_has_changed_costs_only_itself(tmp_path, damage):
+    path = shutil.copy(example("custom"), tmp_path / "flipped")
+    with closing(sqlite3.connect(path)) as db, db:
+        assert db.execute(damage).rowcount
+    sound, found = (values(reduce_file(each, None)) for each in (example("custom"), path))
+    assert found["creep_rate"] == pytest.approx(sound["creep_rate"], rel=0.01)

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import plans
 from tests.support.box import RIG_TEXT
-from tests.support.cli import ROCKJACK, as_json, rockjack
+from tests.support.cli import ROCKJACK, ROOT, as_json, rockjack
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 RECOVERED = {
@@ -135,12 +135,13 @@ def test_the_limits_come_from_the_rig_file(tmp_path, plan):
         ("export plan.toml --format doc --out x", "Use --format csv"),
         ("demo --speed 0", "--speed must be"),
         ("demo --speed nan", "--speed must be"),
-        ("serve --rig plan.toml --data d --box a/b", "letters, digits"),
+        ("serve --rig RIG --data d --box a/b", "letters, digits"),
     ],
 )
 def test_bad_input_exits_with_two(tmp_path, plan, arguments, words):
     plan(plans.jack())
-    done = rockjack(*arguments.split(), cwd=tmp_path, expect=2)
+    given = [ROOT / "docs/rigs/custom.toml" if a == "RIG" else a for a in arguments.split()]
+    done = rockjack(*given, cwd=tmp_path, expect=2)
     assert words in done.stderr
     assert done.stdout == ""
     assert [file.name for file in tmp_path.iterdir()] == ["plan.toml"]

@@ -1,13 +1,20 @@
-"""The demo, installed away from the checkout with nothing but its declared dependencies."""
+"""The box, installed away from the checkout with nothing but its declared dependencies."""
 
 import shutil
 import subprocess
 import sys
+import sysconfig
+import tomllib
+from importlib.metadata import distribution
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.support.cli import ROOT
 from tests.support.mqtt import running_demo
+from tests.support.waiting import eventually
+from tests.support.web import Site
 
 
 def call(*command, **options):
@@ -25,8 +32,29 @@ def copy_of_the_project(folder):
     return folder
 
 
+def link_the_dependencies(venv):
+    """From the tests' own environment, which spares a minute of unpacking. pip then checks them."""
+    packages = Path(sysconfig.get_path("purelib", vars={"base": venv}))
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    waiting, seen = list(map(Requirement, declared)), set()
+    while waiting:
+        wanted = waiting.pop()
+        if (key := (wanted.name, *wanted.extras)) in seen:
+            continue
+        seen.add(key)
+        found = distribution(wanted.name)
+        for top in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
+            if not (packages / top).exists():
+                (packages / top).symlink_to(found.locate_file(top))
+        for need in map(Requirement, found.requires or ()):
+            if not need.marker or any(
+                need.marker.evaluate({"extra": e}) for e in ("", *wanted.extras)
+            ):
+                waiting.append(need)
+
+
 def from_a_wheel(source, folder):
-    call(sys.executable, "-m", "build", "--outdir", folder / "dist", source)
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder / "dist", source)
     return next((folder / "dist").glob("*.whl"))
 
 
@@ -38,16 +66,26 @@ def from_a_git_url(source, folder):
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
-@pytest.mark.timeout(480)
 @pytest.mark.parametrize("package", [from_a_wheel, from_a_git_url])
 def test_the_installed_demo_runs_a_test(tmp_path, package):
     source, venv = copy_of_the_project(tmp_path / "source"), tmp_path / "venv"
     call(sys.executable, "-m", "venv", "--without-pip", venv)
+    link_the_dependencies(venv)
     pip = [sys.executable, "-m", "pip", "--python", venv / "bin/python"]
     call(*pip, "install", "--no-compile", package(source, tmp_path))
     shutil.rmtree(source)
-    command = venv / "bin/rockjack"
-    with running_demo(tmp_path / "data", speed=300, command=command, cwd=tmp_path) as demo:
+    command, whole = venv / "bin/rockjack", package is from_a_wheel
+    with running_demo(tmp_path / "data", 400, command=command, bare=whole, cwd=tmp_path) as demo:
         assert demo.listener.send("cmd/start", "core-compression")["ok"]
-        strength = demo.listener.wait("result")["results"]["strength"]["value"]
-    assert strength == pytest.approx(120, rel=0.01)
+        result, site = demo.listener.wait("result"), Site(demo.url)
+        assert result["results"]["strength"]["value"] == pytest.approx(120, rel=0.01)
+        assert b"export" in site.get("/static/chart.js")
+        if not whole:
+            return
+        example = eventually(lambda: [test for test in site.get("/api/tests") if test["example"]])
+        assert float(example[0]["headline"]["value"]) == pytest.approx(5, rel=0.02)
+        for form, mark in (("pdf", b"%PDF"), ("html", b"<style"), ("xlsx", b"PK")):
+            made = site.get(f"/download/{form}?test={result['test']}")
+            assert mark in made
+    (tmp_path / "export.xlsx").write_bytes(made)
+    assert "strength" in call(command, "reduce", tmp_path / "export.xlsx")

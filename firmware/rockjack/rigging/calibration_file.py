@@ -29,6 +29,7 @@ SIGNAL_KINDS = {
     "mm": Kind.LENGTH,
 }
 _HIGHEST_DEGREE = 5
+_WILD = 20.0  # times the spread of the other points
 _WORTH_IT = 0.7  # a higher degree must predict left-out points this much better
 
 Direction = Literal["up", "down"]
@@ -85,7 +86,7 @@ def signal_of(text: object, unit: str) -> float:
         number = np.nan
     if not np.isfinite(number):
         raise InputError(f"{quoted(text)} must be a plain number, as this input's signal is.")
-    return number
+    return units.workable(number, text)
 
 
 def curve_of(file: CalibrationFile, kind: Kind, signal_unit: str) -> Curve:
@@ -99,6 +100,8 @@ def curve_of(file: CalibrationFile, kind: Kind, signal_unit: str) -> Curve:
         raise InputError(
             f"points: {levels} different value(s) are too few for the curve. Add more."
         )
+    _refuse_wild(signal)
+    _refuse_wild(value)
     degree = file.degree or _best_degree(signal, value, levels)
     polynomial = Polynomial.fit(signal, value, degree).convert()
     slopes = polynomial.deriv()(np.linspace(signal.min(), signal.max(), 200))
@@ -115,6 +118,14 @@ def curve_of(file: CalibrationFile, kind: Kind, signal_unit: str) -> Curve:
     return Curve(
         polynomial, residuals, hysteresis, accuracy, float(value.min()), float(value.max())
     )
+
+
+def _refuse_wild(numbers: Array) -> None:
+    """One point far from all the rest, as from a lost decimal point, would govern the fit."""
+    farthest = int(np.argmax(np.abs(numbers - np.median(numbers))))
+    rest = np.delete(numbers, farthest)
+    if np.unique(rest).size > 2 and np.ptp(numbers) > _WILD * np.ptp(rest):
+        raise InputError(f"points: one lies far from all the others. Check item {farthest + 1}.")
 
 
 def _best_degree(signal: Array, value: Array, levels: int) -> int:

@@ -33,10 +33,10 @@ class Ads1115(ADS1115):
         self._written = value
         super()._write_register(reg, value)
 
-    def start(self, source: Ads1115Input, quiet: bool) -> float:
+    def start(self, source: Ads1115Input, quiet: bool, just_read: bool) -> float:
         rate = _QUIET if quiet else _FAST
         # A busy chip ignores a start, and then gives the earlier channel's result.
-        config = self._read_register(_CONFIG)
+        config = self._written if just_read else self._read_register(_CONFIG)
         if not config & _IDLE:
             if not config & Mode.SINGLE:  # a glitch left it converting for ever
                 self._write_config()

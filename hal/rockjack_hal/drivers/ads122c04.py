@@ -31,7 +31,7 @@ class Ads122c04(ADS122C04):  # type: ignore[misc]
         self._write_register(_STATUS, _CHECKED)
         self._crc_mode_cache = CRC_INVERTED
 
-    def start(self, source: Ads122c04Input, quiet: bool) -> float:
+    def start(self, source: Ads122c04Input, quiet: bool, just_read: bool) -> float:
         # Read unchecked: a chip that has reset no longer sends its bytes twice.
         self._crc_mode_cache = CRC_DISABLED
         status = self._read_register(_STATUS)

@@ -24,8 +24,11 @@ _STUCK_AFTER = 250
 class Chip(Protocol):
     """Each method raises OSError or MisreadError when the chip is not to be believed."""
 
-    def start(self, source: Any, quiet: bool) -> float:
-        """Begin one conversion, and say when to look for its end."""
+    def start(self, source: Any, quiet: bool, just_read: bool) -> float:
+        """Begin one conversion, and say when to look for its end.
+
+        `just_read`: the last thing on the bus was a sound `collect`, which saw this chip idle.
+        """
 
     def ready(self) -> bool: ...
 
@@ -86,9 +89,10 @@ class Converters:
         self, chip: Chip, wired: list[Channel], quiet: bool, counts: Counts
     ) -> Iterator[float]:
         """Reads one chip's inputs into `counts`, yielding each time until which it has to wait."""
+        just_read = False
         for channel in wired:
             try:
-                takes = chip.start(channel.source, quiet)
+                takes = chip.start(channel.source, quiet, just_read)
                 began = self._clock.now()
                 yield began + takes
                 while True:
@@ -100,8 +104,9 @@ class Converters:
                         raise MisreadError(Fault.TIMEOUT)
                     yield now + _POLL
                 counts[channel.name] = self._lively(channel.name, chip.collect(), quiet)
+                just_read = True
             except (OSError, MisreadError) as error:
-                counts[channel.name] = _fault(error)
+                counts[channel.name], just_read = _fault(error), False
 
     def _lively(self, name: str, counts: int, quiet: bool) -> int | Fault:
         last, repeats = self._repeats.get(name, (counts, 0))

@@ -27,6 +27,8 @@ class DialLine:
         source = channel.source
         assert isinstance(source, DialInput)
         request, frame = (part.format(input=source.input) for part in _PROTOCOLS[source.model])
+        length = self._lengths.get(channel.name)
+        settled = length is not None
         for _ in range(TRIES):
             self._port.reset_input_buffer()
             self._port.write(request.encode())
@@ -34,8 +36,12 @@ class DialLine:
             answer = self._port.read_until(end, _LONGEST).decode("latin-1")
             match = re.fullmatch(frame, answer)
             # A gauge keeps its format, so an answer of another length has lost or gained a digit.
-            if match and self._lengths.setdefault(channel.name, len(answer)) == len(answer):
+            # It takes two answers in a row to tell what the format is.
+            if match and len(answer) == length:
+                self._lengths[channel.name] = length
                 return float(match[1])
+            if match and not settled:
+                length = len(answer)
         self._lengths.pop(channel.name, None)
         if not answer:
             raise MisreadError(Fault.NO_ANSWER)

@@ -15,7 +15,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from rockjack.errors import InputError
 from rockjack_services.backlog import RawAnswer
 from rockjack_services.collect.mirror import Mirror
-from rockjack_services.gateway.mqtt import new_client
+from rockjack_services.gateway.mqtt import connect, new_client
 from rockjack_services.gateway.setup import BOX_ID, BrokerAddress
 
 _ASK_AGAIN, _ROUND = 2.0, 1.0  # s
@@ -33,12 +33,11 @@ class Collector:
         self._client.on_connect = self._connected
         self._client.on_message = self._heard
         try:
-            self._client.connect(broker.host, broker.port, 10)
+            connect(self._client, broker, wait=True)
         except OSError as error:
             raise InputError(
                 f"the broker at {broker.host}:{broker.port}: {error}. Check the address."
             ) from None
-        self._client.loop_start()
 
     @property
     def current(self) -> bool:

@@ -10,13 +10,12 @@ from typing import Any
 import msgspec
 from paho.mqtt.client import Client, MQTTMessage
 
-from rockjack_services.gateway.mqtt import new_client
+from rockjack_services.gateway.mqtt import connect, new_client
 from rockjack_services.gateway.setup import BrokerAddress
 
 Fields = dict[str, Any]
 
 _TOPICS = ("status", "state", "channels", "reading/+", "reply")
-_KEEPALIVE = 10  # s
 _REPLY_WITHIN = 5.0  # s
 _NO_BROKER = (
     "The box's broker does not answer, so nothing was sent. Use the stop button on the box."
@@ -41,8 +40,7 @@ class Relay:
         self._client.on_message = self._arrive
 
     def start(self) -> None:
-        self._client.connect_async(self._broker.host, self._broker.port, _KEEPALIVE)
-        self._client.loop_start()
+        connect(self._client, self._broker, wait=False)
 
     def _connect(self, client: Client, *_: Any) -> None:
         client.subscribe([(self._prefix + topic, 0) for topic in _TOPICS])

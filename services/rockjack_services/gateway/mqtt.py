@@ -21,7 +21,6 @@ _MAX_QUEUED = 500
 
 def new_client(broker: BrokerAddress, identity: str) -> Client:
     protocol = MQTTProtocolVersion.MQTTv5 if broker.mqtt5 else MQTTProtocolVersion.MQTTv311
-    # paho's sessions are clean by default. A kept one would hand us old commands as new.
     client = Client(CallbackAPIVersion.VERSION2, identity, protocol=protocol)
     if broker.username:
         client.username_pw_set(broker.username, broker.password)
@@ -34,6 +33,17 @@ def new_client(broker: BrokerAddress, identity: str) -> Client:
     # paho leaves Nagle's algorithm on, which can hold a command back for 40 ms behind another.
     client.on_socket_open = lambda _, __, opened: opened.setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)  # type: ignore[attr-defined]
     return client
+
+
+def connect(client: Client, broker: BrokerAddress, wait: bool) -> None:
+    """With `wait`, a broker that is absent raises OSError. Without, it is tried until it comes."""
+    # A kept session would hand us old commands as new. Under MQTT 5, paho would ask for a clean
+    # one only the first time; under 3.1.1 it always does, and refuses to be told.
+    clean: dict[str, Any] = {"clean_start": True} if broker.mqtt5 else {}
+    (client.connect if wait else client.connect_async)(
+        broker.host, broker.port, _KEEPALIVE, **clean
+    )
+    client.loop_start()
 
 
 class Mqtt:
@@ -62,8 +72,7 @@ class Mqtt:
         self._client.on_message = self._message
 
     def start(self) -> None:
-        self._client.connect_async(self._broker.host, self._broker.port, _KEEPALIVE)
-        self._client.loop_start()
+        connect(self._client, self._broker, wait=False)
 
     @property
     def connected(self) -> bool:

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 from itertools import chain
 
 import numpy as np
-from msgspec.structs import replace
 from numpy.polynomial.polynomial import polyval
 
-from rockjack.calibration import Calibration
 from rockjack.sequence import Phase
 from rockjack.table import Sensor, Table
 from rockjack_services.store import layout
 from rockjack_services.store.layout import StoredChannel
 from rockjack_services.store.reader import Record
 
+_LONGEST = 1e9  # s; a time beyond it is damaged
 _PHASES = (
     Phase.HOLD,
     *(phase for phase in Phase if phase is not Phase.HOLD),
@@ -24,21 +23,25 @@ def table_of(record: Record, changed: Mapping[str, StoredChannel] | None = None)
     """Time leaves out any outage in which the pressure did not hold."""
     stored = [(changed or {}).get(channel.name, channel) for channel in record.channels]
     # Numbers alone go straight into an array: infinity for a gap, and an index for a phase.
-    counts = ", ".join(f"ifnull({c}, 9e999)" for c in layout.count_columns(len(stored), ("",)))
+    # Adding 0 makes a number of whatever a flipped bit has left.
+    columns = ("time", *layout.count_columns(len(stored), ("",)))
+    counts = ", ".join(f"ifnull({column} + 0, 9e999)" for column in columns)
     cases = " ".join(f"WHEN '{phase}' THEN {place}" for place, phase in enumerate(_PHASES))
     rows = record.db.execute(
-        f"SELECT CASE phase {cases} ELSE 0 END, time, {counts} FROM samples ORDER BY seq"
+        f"SELECT CASE phase {cases} ELSE 0 END, {counts} FROM samples ORDER BY seq"
     )
     phase, time, *raws = (
         np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2 + len(stored)).T.copy()
     )
+    sound = (time >= -1) & (time < _LONGEST)
+    time[~sound] = np.maximum.accumulate(np.where(sound, time, 0.0))[~sound]
     for boot in reversed(record.boots):
         if boot.outage and not boot.held:
             time[time >= boot.time - 1e-6] -= boot.outage
     channels = {}
     for channel, raw in zip(stored, raws, strict=True):
         calibration = channel.calibration
-        raw[(raw < calibration.lowest) | (raw > calibration.highest)] = np.nan
+        raw[~sound | (raw < calibration.lowest) | (raw > calibration.highest)] = np.nan
         channels[channel.name] = polyval(raw, calibration.coefficients) - channel.zero
     sensors = {
         c.name: Sensor(c.accuracy or 0.0, 0.0, c.resolution, c.accuracy is not None) for c in stored
@@ -50,18 +53,3 @@ def table_of(record: Record, changed: Mapping[str, StoredChannel] | None = None)
         np.array(_PHASES)[phase.astype(int)],
         sensors,
     )
-
-
-def recalibrated(
-    channel: StoredChannel, calibration: Calibration, accuracy: float
-) -> StoredChannel:
-    """The channel under another calibration, with its zero at the same raw reading."""
-    zero = channel.zero
-    if zero:
-        raws = np.linspace(calibration.lowest, calibration.highest, 20_001)
-        if calibration.highest > 1e100:  # typed in, and so already in mm
-            raws = np.array([zero - 1, zero + 1])
-        values = polyval(raws, channel.calibration.coefficients)
-        order = np.argsort(values)
-        zero = calibration.value(float(np.interp(zero, values[order], raws[order])))
-    return replace(channel, calibration=calibration, zero=zero, accuracy=accuracy)

@@ -37,6 +37,8 @@ class RecordWriter:
         self.path = path
         self._db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         self._db.execute("PRAGMA synchronous = FULL")
+        # It only appends, so the usual 2 MB of cache would fill with pages that are never read.
+        self._db.execute("PRAGMA cache_size = -256")
 
     @classmethod
     def create(cls, path: Path, tables: Tables) -> "RecordWriter":

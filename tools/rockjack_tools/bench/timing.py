@@ -37,12 +37,15 @@ def observe(pids: list[int], seconds: float, period: float, ticks: Callable[[], 
     time.sleep(seconds)
     ended, used = time.monotonic(), usage.cpu_seconds(pids) - used
     memory, times = usage.memory_mb(pids), ticks()
-    times = times[(times >= began) & (times <= ended)]
+    within = times[(times >= began) & (times <= ended)]
+    return of_ticks(within, period, 100 * used / (ended - began), memory)
+
+
+def of_ticks(times: Array, period: float, cpu: float, memory: float) -> Run:
     if times.size < 2 * _WINDOW:
         raise InputError("the loop hardly ticked. Run the benchmark on a machine that is at rest.")
     p50, p99 = np.percentile(np.abs(np.diff(times) - period), (50, 99)) * 1000
     missed = max(1 - (times.size - 1) / round((times[-1] - times[0]) / period), 0.0)
-    cpu = 100 * used / (ended - began)
     return Run(float(p50), float(p99), drift(times, period), 100 * missed, cpu, memory)
 
 

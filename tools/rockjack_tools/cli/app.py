@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rockjack import __version__
-from rockjack.errors import InputError
+from rockjack.errors import InputError, quoted
 from rockjack_services.gateway.setup import BrokerAddress
 
 FAILED, BAD_INPUT = 1, 2  # exit statuses
@@ -57,3 +57,10 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+def named_file(option: str) -> tuple[str, Path]:
+    name, _, path = option.partition("=")
+    if not path:
+        raise InputError(f"--calibration {quoted(option)} must be CHANNEL=FILE.")
+    return name, Path(path)

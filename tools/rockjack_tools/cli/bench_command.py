@@ -18,7 +18,7 @@ def bench(
     ] = Path(),
     as_json: AsJson = False,
 ) -> None:
-    """Measure this machine against the design's targets, on the mock plant. It takes 20 min."""
+    """Measure this machine against the design's targets, on the mock plant. It takes 15 min."""
     from rockjack_tools.cli import benchmarking
 
     benchmarking.bench(quick, data, as_json)

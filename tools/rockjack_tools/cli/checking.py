@@ -10,7 +10,8 @@ from rockjack.kinds import Kind, amount
 from rockjack.selftest import WARN
 from rockjack.steps import Branch, Hold, Landing, Prompt, Ramp, Read, timeline
 from rockjack_services import files
-from rockjack_tools.cli.terminal import console, duration, printable
+from rockjack_services.timestamps import duration
+from rockjack_tools.cli.terminal import console, printable
 
 
 def _check_rig(path: Path | None) -> None:

@@ -1,5 +1,6 @@
 """The entry point: bad input becomes a message and an exit status, never a traceback."""
 
+import os
 import sys
 
 from rockjack.errors import InputError
@@ -14,6 +15,8 @@ from rockjack_tools.cli.app import BAD_INPUT, app
 
 
 def main() -> None:
+    # Our matrices are small, and numpy's idle threads would spin on the core that the tick needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

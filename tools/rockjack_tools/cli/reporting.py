@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from rockjack.errors import InputError, about, quoted
+from rockjack.errors import InputError, about
 from rockjack.systems import System
 from rockjack_services.reports.exports.marks import is_export
 from rockjack_services.reports.report import check_out, write_report
 from rockjack_services.reports.report.checksum import file_checksum, record_checksum
 from rockjack_services.store.reader import is_record, open_record
+from rockjack_tools.cli.app import named_file
 from rockjack_tools.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def report(
         [_imported(path, plan, len(others) > 1) if path in others else path for path in paths],
         *(out, system, fit_range),
         plan=None if others else plan,
-        calibrations=dict(map(_calibration, calibrations)),
+        calibrations=dict(map(named_file, calibrations)),
         paper=paper,
         full=full,
         summary=summary,
@@ -68,13 +69,6 @@ def _imported(path: Path, plan: "AnyPlan | None", one_of_many: bool) -> "Importe
         wanted = Wanted(method.roles_of(plan), (method.loads,))
         table = table_of(choose(log, plan.importing, wanted), plan.importing, wanted)
     return Imported(path, replace(plan, name="") if one_of_many else plan, table, log.findings)
-
-
-def _calibration(option: str) -> tuple[str, Path]:
-    name, _, path = option.partition("=")
-    if not path:
-        raise InputError(f"--calibration {quoted(option)} must be CHANNEL=FILE.")
-    return name, Path(path)
 
 
 def checksums(paths: Sequence[Path]) -> None:

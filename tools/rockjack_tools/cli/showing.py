@@ -13,7 +13,8 @@ from rockjack.results import Reduction, Result
 from rockjack.suite import Suite
 from rockjack_services.reports.figures import bound, figure
 from rockjack_services.results import RunResult
-from rockjack_tools.cli.terminal import console, duration, printable
+from rockjack_services.timestamps import duration
+from rockjack_tools.cli.terminal import console, printable
 
 _MOST_CYCLES, _MOST_HOLDS = 6, 12
 

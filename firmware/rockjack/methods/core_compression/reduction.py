@@ -21,6 +21,7 @@ from rockjack.table import Array, Table
 _CLAUSE = "D7012 10"
 _BEFORE_CRACKING = 0.75  # of the peak; above it, gauges on one core go their own ways
 _START, _MANY = 0.01, 25  # of the range of stress; readings
+_JUMP = 5.0  # times the largest step before it
 _AROUND_HALF = (0.1, 0.2, 0.3)  # of the strength; the narrowest that has readings gives the tangent
 
 
@@ -172,6 +173,12 @@ def _origin(stress: Array, strain: Array) -> float:
     )
 
 
+def _jumped(strain: Array) -> bool:
+    """Whether the last reading is far out of step with those before it."""
+    steps = np.abs(np.diff(strain[np.isfinite(strain)][-_MANY:]))
+    return steps.size > 2 and bool(steps[-1] > _JUMP * steps[:-1].max() > 0)
+
+
 class _Elastic:
     """The elastic constants of the loading, which ends at the peak."""
 
@@ -187,6 +194,8 @@ class _Elastic:
         self._stress, self._gain, self._out = stress, gain, out
         self._axial, self._lateral = axial, lateral
         first = checks.first_loading(stress, out)
+        # A scan takes time, so the core can break between the peak's load and its gauges.
+        first[-1] &= not any(_jumped(each.values[rows]) for each in (axial, lateral) if each)
         self._along = np.where(first, axial.values[rows], np.nan)
         self._across = None if lateral is None else np.where(first, lateral.values[rows], np.nan)
 

@@ -10,24 +10,22 @@ import numpy as np
 from msgspec.structs import replace
 
 from rockjack.analysis.creep import Loaded
-from rockjack.errors import InputError, about, quoted, suggest
+from rockjack.errors import InputError, about
 from rockjack.methods import METHODS
 from rockjack.methods.account import Account
 from rockjack.methods.method import Method
 from rockjack.plan import parse_plan
 from rockjack.reduction import reduce_with_curve
 from rockjack.results import Finding, Reduction
-from rockjack.rigging import calibration_file
 from rockjack.rigging.calibration_file import CalibrationFile
 from rockjack.sections import AnyPlan
 from rockjack.signals import Outcome
 from rockjack.table import Array, Table
+from rockjack_services.recalibrating import recalibrated
 from rockjack_services.reports.report.checksum import file_checksum, record_checksum
 from rockjack_services.results import study
-from rockjack_services.store.arrays import recalibrated
 from rockjack_services.store.layout import Boot, StoredChannel, StoredEvent
 from rockjack_services.store.reader import Record, open_record
-from rockjack_services.text_files import read_text
 
 
 @dataclass(frozen=True)
@@ -126,7 +124,7 @@ def _from_record(path: Path, record: Record, revision: Revision) -> Subject:
         own = parse_plan(record.meta["plan"])
     files, changed = {}, {}
     for name, file in revision.calibrations.items():
-        files[name], changed[name] = _calibrated(record, name, file)
+        files[name], changed[name] = recalibrated(record, name, file)
     found = study(record, _refitted(revision.plan or own, revision.fit_range), changed)
     # Adding 0 makes a number of whatever a flipped bit has left.
     query = "SELECT seq, boot + 0, step + 0, time + 0 FROM samples ORDER BY seq"
@@ -146,18 +144,3 @@ def _from_record(path: Path, record: Record, revision: Revision) -> Subject:
         *(path, record_checksum(record), result.simulated, result, found.plan),
         *(found.table, found.curve, revision, history),
     )
-
-
-def _calibrated(record: Record, name: str, path: Path) -> tuple[CalibrationFile, StoredChannel]:
-    channels = {channel.name: channel for channel in record.channels}
-    if name not in channels:
-        raise InputError(f"it has no channel {quoted(name)}. {suggest(name, channels)}")
-    channel = channels[name]
-    with about(path):
-        file = calibration_file.parse(read_text(path))
-        if channel.serial and file.serial != channel.serial:
-            raise InputError(
-                f"it is for sensor {quoted(file.serial)}, but {name} was {quoted(channel.serial)}."
-            )
-        curve = calibration_file.curve_of(file, channel.kind, channel.calibration.signal_unit)
-    return file, recalibrated(channel, curve.on(channel.calibration), curve.accuracy)

@@ -11,6 +11,7 @@ from rockjack.results import Fit, Result
 from rockjack.systems import System, counterpart
 from rockjack.table import Array
 from rockjack_services.reports import figures
+from rockjack_services.timestamps import duration
 
 Names = Mapping[str, str]  # as an Account has them
 
@@ -140,17 +141,6 @@ def result_name(own: Names, name: str) -> str:
         if found := re.fullmatch(re.escape(pattern).replace(r"\*", "(.+)"), name, re.DOTALL):
             return words.format(*found.groups())
     return in_words(name)
-
-
-def duration(seconds: float) -> str:
-    if seconds < 10:
-        return f"{round(seconds, 1):g} s"
-    minutes, second = divmod(round(seconds), 60)
-    hours, minute = divmod(minutes, 60)
-    days, hour = divmod(hours, 24)
-    parts = [(days, "d"), (hour, "h"), (minute, "min"), (second, "s")]
-    first = next(place for place, (count, _) in enumerate(parts) if count)
-    return " ".join(f"{n} {unit}" for n, unit in parts[first : first + 2] if n)
 
 
 def elapsed(seconds: float) -> str:

@@ -7,11 +7,12 @@ from rockjack.methods.account import Equation
 from rockjack.results import Creep, Reduction
 from rockjack.table import Array
 from rockjack_services.reports.report import document as doc
-from rockjack_services.reports.report.content.amounts import NONE, Amounts, duration, time_unit
+from rockjack_services.reports.report.content.amounts import NONE, Amounts, time_unit
 from rockjack_services.reports.report.content.shortening import left_out, spaced
 from rockjack_services.reports.report.document import Column
 from rockjack_services.reports.report.drawing.chart import Chart, Series, Style, colour, draw
 from rockjack_services.reports.report.subject import Subject
+from rockjack_services.timestamps import duration
 
 EQUATIONS = (
     Equation("Creep, log-time", "d = d0 + b · log10 t"),

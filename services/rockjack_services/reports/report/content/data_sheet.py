@@ -11,11 +11,12 @@ from rockjack.sequence import Phase
 from rockjack.signals import EventKind
 from rockjack.table import Array
 from rockjack_services.reports.report import document as doc
-from rockjack_services.reports.report.content.amounts import Amounts, duration, elapsed, moment
+from rockjack_services.reports.report.content.amounts import Amounts, elapsed, moment
 from rockjack_services.reports.report.content.curves import PLOTTED
 from rockjack_services.reports.report.content.shortening import left_out, spaced
 from rockjack_services.reports.report.document import Column
 from rockjack_services.reports.report.subject import History, Subject
+from rockjack_services.timestamps import duration
 
 _MOST_ROWS, _MOST_MARKS, _MOST_IMPORTED = 1000, 60, 120
 _ACROSS, _BESIDE_CLOCK = 10, 6  # channels

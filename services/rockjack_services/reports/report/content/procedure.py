@@ -13,7 +13,6 @@ from rockjack_services.reports.report.content.amounts import (
     NONE,
     Amounts,
     counted,
-    duration,
     elapsed,
     in_words,
     moment,
@@ -21,6 +20,7 @@ from rockjack_services.reports.report.content.amounts import (
 from rockjack_services.reports.report.content.shortening import left_out, spaced
 from rockjack_services.reports.report.document import Column
 from rockjack_services.reports.report.subject import History, Subject
+from rockjack_services.timestamps import duration
 
 _MOST_EVENTS, _MOST_CYCLES, _MOST_STEPS = 60, 20, 100
 # The data sheet has the first four; the remarks have the notes.
