@@ -8,13 +8,18 @@ WORKERS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 # Debian puts the broker in /usr/sbin, which is not on a user's PATH.
 export PATH := $(PATH):/usr/sbin:/usr/local/sbin
 
-.PHONY: demo test lint tools clean
+.PHONY: demo test cover lint tools clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rockjack demo --open --speed 20 --data rockjack-data
 
-test: lint tools
+test:
+	$(MAKE) --no-print-directory -j2 lint tools
 	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup
+
+# Fails unless every branch of the sequencer, the controllers and the supervisor is taken.
+cover: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n $(WORKERS) -m covers --cov
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -27,10 +32,10 @@ lint: $(VENV)/.installed-dev
 TOOLS := mosquitto:mosquitto mosquitto_sub:mosquitto-clients systemd-analyze:systemd \
 	chromium:chromium openssl:openssl gcc:gcc git:git
 
-tools:
+tools: | $(BIN)/pip
 	@missing=$$(for tool in $(TOOLS); do command -v $${tool%:*} >/dev/null || echo $${tool#*:}; done); \
 	if [ -z "$$missing" ]; then :; \
-	elif command -v apt-get >/dev/null; then $(APT) update && $(APT) install -y $$missing libc6-dev; \
+	elif command -v apt-get >/dev/null; then $(APT) update && $(APT) install -y --no-install-recommends $$missing libc6-dev; \
 	else echo "Install these, then run make test again:" $$missing >&2; exit 1; fi
 
 # Debian and Pi OS ship the venv module apart from Python.

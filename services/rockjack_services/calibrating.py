@@ -84,7 +84,7 @@ def summary(file: CalibrationFile, channel: Channel) -> list[str]:
     }
     return [
         f"A curve of degree {curve.polynomial.degree()} through {len(file.points)} points.",
-        *(f"{title}: {value * factor:.2g} {unit}" for title, value in figures.items()),
+        *(f"{title}: {round(value * factor, 12):.2g} {unit}" for title, value in figures.items()),
     ]
 
 

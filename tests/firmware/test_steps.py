@@ -3,11 +3,12 @@
 import pytest
 from msgspec.structs import replace
 
-from rockjack import resume
-from rockjack.sequence import phase, time_left
+from rockjack import resume, stepping
+from rockjack.safety.trips import Alarm, Cause
+from rockjack.sequence import Sensed, phase, time_left
 from rockjack.signals import Fault, Outputs
 from tests.support import plans
-from tests.support.box import codes
+from tests.support.box import RIG, codes, make_job
 from tests.support.reducing import values
 
 pytestmark = pytest.mark.covers
@@ -38,17 +39,17 @@ def test_stop_ends_a_jog(box):
 
 
 def test_each_kind_of_step_knows_its_time_left(box):
-    box.start(plans.core(confining_pressure="5 MPa", temperature="50 degC"))
+    box.start(plans.core(confining_pressure="1 MPa", temperature="50 degC"))
     confine = box.state.sequence.step
-    assert time_left(box.state.sequence) == pytest.approx(5 / confine.rate, rel=0.01)
+    assert time_left(box.state.sequence) == pytest.approx(1 / confine.rate, rel=0.01)
     box.run_to_step("heat")
     box.tick()
     rate = box.state.sequence.step.rate
     assert time_left(box.state.sequence) == pytest.approx(30 / rate, rel=0.03)
-    box.command("next")
-    box.run_to_step("stable readings")
-    box.command("stop")
-    assert box.finish().outcome == "stopped"
+    setpoint = box.state.sequence.temperature
+    box.mock.forced["temperature_mid"] = Fault.TIMEOUT
+    box.tick()
+    assert (box.state.sequence.temperature, box.outputs.heater) == (setpoint, False)
 
 
 def test_a_ramp_s_time_left_is_its_rise_over_its_rate(box):
@@ -97,13 +98,44 @@ def test_a_flatjack_stops_loading_once_its_gauges_have_cancelled(box):
 def test_a_strain_rate_is_kept_through_a_missed_reading(box):
     box.start(plans.core(strain_rate="20 microstrain/s", **QUICK))
     box.run_to(5)
-    box.mock.forced["axial_1"] = Fault.TIMEOUT
-    box.tick()
-    box.mock.forced.clear()
+    sequence, pacing = box.state.sequence, box.state.sequence.pacing
+    stepping.advance(sequence, 0.02, Sensed(5.0, 0.0, True, {}, {}), [])
+    assert sequence.pacing == pacing
     began, shortening = box.clock.now(), box.plant.truth("axial_1")
     box.run_for(10)
     strain = (box.plant.truth("axial_1") - shortening) / 120
     assert strain / (box.clock.now() - began) == pytest.approx(20e-6, rel=0.15)
+
+
+def test_a_sensor_lost_since_the_self_test_refuses_the_start(box):
+    box.mock.forced["far"] = Fault.NO_ANSWER
+    program = make_job(plans.short_jack(), RIG).program
+    assert "far does not answer" in box.command("start", program=program)
+
+
+def test_a_gauge_that_runs_out_backwards_trips(box):
+    box.start(plans.short_jack())
+    box.mock.forced |= {"near": 0.1, "far": 0.1}
+    box.run_until(lambda: box.trip, 0.1)
+    assert "near is at 0.1" in box.trip.message
+    assert time_left(box.state.sequence) is None
+
+
+@pytest.mark.parametrize(("policy", "mode"), [("stop", "stopping"), ("continue", "running")])
+def test_a_failed_disk_need_not_lock(box, policy, mode):
+    box.start(plans.short_jack() + f'[storage]\non_failure = "{policy}"')
+    box.run_to(2)
+    box.disk_alarm = Alarm(Cause.STORAGE, "The disk is full.", "Free some space.")
+    box.tick(2)
+    assert (box.mode, box.state.warning) == (mode, box.disk_alarm)
+
+
+def test_a_cell_waits_for_a_pump_that_trails_it(box):
+    box.start(plans.core(confining_pressure="5 MPa"))
+    box.run_for(10)
+    sequence, cell = box.state.sequence, box.state.sequence.cell
+    stepping.advance(sequence, 0.02, Sensed(sequence.setpoint, cell - 0.3, True, {}, {}), [])
+    assert sequence.cell == cell > 0
 
 
 def test_a_load_cell_at_the_end_of_its_range_trips(box):
@@ -127,6 +159,8 @@ def test_after_an_outage_the_operator_waits_for_the_pressure(box):
     assert phase(box.state.sequence) == "recover"
     box.run_until(lambda: not box.state.sequence.recovery, 10)
     assert (box.pressure, time_left(box.state.sequence)) == (pytest.approx(3, abs=0.1), left)
+    assert box.command("reading", text="deformation", value=1.0) is None
+    assert (box.events[-1].kind, box.label) == ("round", "hold at 3 MPa")
 
 
 def test_after_an_outage_a_cell_is_confined_and_warmed_again(box):

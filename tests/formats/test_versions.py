@@ -8,6 +8,8 @@ import pytest
 from rockjack_services import files
 from rockjack_services.results import reduce_record
 from rockjack_services.store.reader import open_record
+from rockjack_tools.cli.reducing import reduce_file
+from tests.support import plans
 
 FIRST = Path(__file__).with_name("1")
 
@@ -29,3 +31,10 @@ def test_a_plan_with_its_stages():
 def test_a_rig_with_its_calibration():
     near = files.load_rig(FIRST / "rig.toml").rig.channels["near"]
     assert near.calibration.value(1.3095263 / 6.144 * 32768) == pytest.approx(2, abs=0.001)
+
+
+@pytest.mark.parametrize("form", ["json", "xlsx", "ags", "csv"])
+def test_an_export(tmp_path, form):
+    (plan := tmp_path / "plan.toml").write_text(plans.jack())
+    result = reduce_file(FIRST / f"export.{form}", plan if form == "csv" else None)
+    assert result.results["modulus_calc"].value == pytest.approx(5, rel=0.01)

@@ -7,7 +7,6 @@ import shutil
 import sqlite3
 from contextlib import closing
 from datetime import datetime
-from pathlib import Path
 
 import msgspec
 import openpyxl
@@ -262,8 +261,3 @@ def test_the_command_takes_the_format_from_the_name_and_draws_a_bar(tmp_path, mo
     exporting.export(example("core-compression"), None, tmp_path / "core.json")
     rows = len(json.loads((tmp_path / "core.json").read_text())["rows"])
     assert f"{rows}/{rows}" in terminal.getvalue()
-
-
-def test_an_export_of_the_first_version_still_reduces():
-    result = reduce_file(Path(__file__).parents[1] / "formats" / "1" / "export.json", None)
-    assert values(result)["modulus_calc"] == pytest.approx(5, rel=0.01)

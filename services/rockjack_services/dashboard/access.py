@@ -99,7 +99,7 @@ class Access:
         token = self._logins.log_in(login.role, login.password.strip(), address, now)
         if token is None:
             return refusal(
-                403, "That is not the password. `sudo rockjack pair` on the box shows it."
+                403, "That is not the password. To see it, run on the box: sudo rockjack pair"
             )
         response = answer({})
         response.set_cookie(

@@ -24,7 +24,8 @@ geometry = {{ hole_diameter = "76.22 mm" }}
 loading = {{ max_pressure = "40 MPa", cycles = [1.0], peak_hold = "{} d" }}
 simulation = {{ creep = 0.2 }}
 """
-_SETTLED = 0.1  # of the run; from there on, memory should stay as it is
+# Of the run: the hold. Loading and unloading at this speed queue thousands of rows for each write.
+_HOLD = (0.1, 0.9)
 
 
 class Month(Struct, frozen=True):
@@ -61,7 +62,8 @@ def month(data: Path, days: float = 30) -> Month:
     with open_record(record) as opened:
         if opened.meta.get("outcome") != "completed":
             raise InputError(f"the {days:g}-day hold did not complete. Check the disk's room.")
-    settled = [size for size in memory[int(_SETTLED * len(memory)) :] if size]
+    first, last = (int(part * len(memory)) for part in _HOLD)
+    settled = memory[first:last]
 
     began = time.monotonic()
     subprocess.run(
