@@ -25,6 +25,7 @@ _ASSUMED = {
     Kind.STRAIN: Sensor(accuracy=25e-6),
     Kind.TEMPERATURE: Sensor(accuracy=1.0),
 }
+_DENSE = 30  # different readings
 _ROUNDING = 1.001  # a requirement given in inches may be met in rounded millimetres
 
 
@@ -108,8 +109,11 @@ def check_sensor(
 
 
 def rig_checks(plan: AnyPlan, method: Method, rig: Rig, names: tuple[str, ...]) -> list[Check]:
-    """Whether the rig's sensors are as good as the standard asks, before any reading is taken."""
-    checks = []
+    """Whether the plan and the rig's sensors are as the standard asks, before any reading."""
+    doubts = Findings()
+    if method.plan_checks:
+        method.plan_checks(plan, doubts)
+    checks = [Check(finding.code, WARN, finding.message) for finding in doubts.findings]
     for name in names:
         channel = rig.channels[name]
         role = method.role(plan, name, channel.kind)
@@ -139,7 +143,12 @@ def _step(values: Array) -> float:
     if gaps.size < 8:
         return 0.0
     multiples = gaps / gaps.min()
-    # Even steps of a made-up or sparse record are all one size; rounding leaves several sizes.
-    whole = np.abs(multiples - np.rint(multiples)).max() < 0.02 and multiples.max() > 1.5
+    # Even steps of a made-up or sparse record are all one size. Rounding leaves several sizes or,
+    # where readings are dense, every step of a decimal place.
+    place = np.log10(gaps.min())
+    decimal = gaps.size >= _DENSE and abs(place - np.rint(place)) < 1e-6
+    whole = np.abs(multiples - np.rint(multiples)).max() < 0.02 and (
+        decimal or multiples.max() > 1.5
+    )
     repeats = levels.size < values.size
     return float(gaps.min()) if whole and repeats else 0.0

@@ -51,7 +51,10 @@ def method_named(name: str) -> Method:
 
 
 def parse_plan(text: str) -> AnyPlan:
-    file = schema.convert(schema.load(text, VERSION), _File)
+    tables = schema.load(text, VERSION)
+    if "hydraulics" in tables and "method" not in tables:
+        raise InputError("this is a rig file, and not a plan. Give it with --rig.")
+    file = schema.convert(tables, _File)
     method, loading, steps = method_named(file.method), file.loading, file.steps
     if steps is not None and method.steps is None:
         raise InputError(f"steps: a {method.name} test makes its own. Set them under [loading].")

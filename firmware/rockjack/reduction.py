@@ -20,6 +20,7 @@ from rockjack.table import Table
 _ROCK_MODULI = (0.1, 250.0)  # GPa
 _PLATE_MODULI = (0.02, 250.0)  # GPa; a plate also serves on broken and weathered ground
 _ROCK_STRENGTHS = (0.25, 2000.0)  # MPa
+_BEYOND = 3.0  # times the plan's peak
 _CREEP_TEST = 3600.0  # s; the figures of a longer hold are headline results
 
 
@@ -46,6 +47,8 @@ def reduce_with_curve(readings: Table, plan: AnyPlan) -> tuple[Reduction, creep.
     _flags(readings, out)
     _drop_non_finite(out)
     _suspect_units(out)
+    if loaded:
+        _beyond_the_plan(loaded, plan, out)
     return out, loaded
 
 
@@ -145,3 +148,15 @@ def _suspect_units(out: Reduction) -> None:
                 "can be set under [import.columns].",
             )
             return
+
+
+def _beyond_the_plan(loaded: creep.Loaded, plan: AnyPlan, out: Reduction) -> None:
+    """Bar taken for MPa leaves a modulus that rock could have."""
+    planned, peak = getattr(plan.loading, "max_pressure", math.inf), float(np.nanmax(loaded.load))
+    if peak > _BEYOND * planned and not any(f.code == "suspect-unit" for f in out.findings):
+        out.find(
+            "suspect-unit",
+            "",
+            f"The pressure reaches {peak:.4g} MPa, but the plan's peak is {planned:.4g} MPa. "
+            "Check the unit of its column, which can be set under [import.columns].",
+        )

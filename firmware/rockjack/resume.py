@@ -49,7 +49,7 @@ def refusal(saved: State, program: Program, readings: Readings, outage: Outage) 
     for name, found, left in _circuits(saved, program, readings):
         window = max(rule.window * left, _WINDOW_LEAST)
         if abs(found - left) > window:
-            return f"{name} is {found:.2f} MPa, outside {left:.2f} ± {window:.2f}."
+            return f"{name} is {found:z.2f} MPa, outside {left:z.2f} ± {window:.2f}."
     return None
 
 

@@ -16,6 +16,11 @@ from rockjack.kinds import Kind
 MAX_BYTES = 64 * 1024
 _MAX_ITEMS = 100
 _MAX_TEXT = 500
+_SLIPS = {
+    r"= *(True|TRUE|False|FALSE)\b": "Write true and false in lower case.",
+    r"= *-?\d+,\d+\s*(#|$)": "Write a plain number with a decimal point, like 0.25.",
+    r'= *"[^"]*\\': "Put text that has a backslash in single quotes.",
+}
 _MAX_DOTS = 200
 
 T = TypeVar("T")
@@ -60,7 +65,7 @@ def load(text: str, newest_version: int) -> dict[str, Any]:
     except RecursionError:
         raise InputError("brackets are nested too deeply. Check the file.") from None
     except ValueError as error:
-        raise InputError(f"not valid TOML: {error}. {_mend(text)}") from None
+        raise InputError(f"not valid TOML: {error}. {_mend(text, str(error))}") from None
     version = tables.pop("version", 1)
     if type(version) is not int or not 1 <= version <= newest_version:
         raise InputError(
@@ -70,7 +75,12 @@ def load(text: str, newest_version: int) -> dict[str, Any]:
     return tables
 
 
-def _mend(text: str) -> str:
+def _mend(text: str, error: str) -> str:
+    at = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(at[1]) - 1] if at else text.rpartition("\n")[2]
+    for slip, mend in _SLIPS.items():
+        if re.search(slip, line):
+            return mend
     if any(mark in text for mark in "\u201c\u201d\u2018\u2019"):
         return 'Replace curly quotes with straight ones (").'
     if "\u00a0" in text:

@@ -42,6 +42,17 @@ def check_near_zero(plan: AnyPlan, stage: Stage) -> None:
             )
 
 
+def check_readable(plan: AnyPlan, stage: str, gauge: str) -> None:
+    """A notebook's readings may be typed in any order. A wired gauge gives only today's."""
+    order = METHODS[plan.method].stages
+    later = [each.name for each in plan.stages if each.name in order[order.index(stage) + 1 :]]
+    if later:
+        raise InputError(
+            f"{later[0]} is on file, so it is too late to read {gauge} for {stage}. "
+            "Type in what it read then."
+        )
+
+
 def gauges(plan: AnyPlan, stage: str) -> list[str]:
     """The gauges to read at a stage, if the plan may take that stage now."""
     method = METHODS[plan.method]

@@ -19,7 +19,6 @@ from rockjack_services.text_files import read_text
 FOLDER, IN_USE = "calibrations", "in-use"  # under the data folder; under that
 
 _SETTLED = 0.001  # of the span, between the first and the last fifth of a reading
-_FARTHEST = 0.05  # of the range, between a curve and the rig file's straight line
 _MONTH = 30.4375  # d
 
 
@@ -96,21 +95,16 @@ def objection(rig: RigFile, name: str, file: CalibrationFile) -> str | None:
     if channel.certificate and channel.certificate.date > file.date:
         return f"the rig file names a later one, of {channel.certificate.date}."
     try:
-        curve = calibration_file.curve_of(file, channel.kind, channel.calibration.signal_unit)
-    except InputError as error:  # such as after a change of the channel's driver
+        check_near(file, nominal)
+    except InputError as error:
         return str(error)
-    # The trips rest on these readings, so a slip in a unit must not reach them from a phone.
-    fitted = curve.on(nominal.calibration)
-    gap = max(
-        abs(fitted.value(raw) - nominal.calibration.value(raw))
-        for raw in np.linspace(*channel.raw, 21)
-    )
-    if gap > _FARTHEST * (channel.range[1] - channel.range[0]):
-        return (
-            f"it differs from the rig file's range by up to {amount(gap, channel.kind)} "
-            f"(limit {100 * _FARTHEST:.0f} % of it). If it is right, name it in the rig file."
-        )
     return None
+
+
+def check_near(file: CalibrationFile, nominal: Channel) -> None:
+    """`nominal` is the channel under no calibration."""
+    curve = calibration_file.curve_of(file, nominal.kind, nominal.calibration.signal_unit)
+    curve.check_near(nominal.calibration, nominal.raw, nominal.kind)
 
 
 def with_own_calibrations(rig: RigFile, data: Path) -> RigFile:

@@ -23,9 +23,13 @@ def stages_path(plan: Path) -> Path:
     return plan.with_suffix(".stages.json")
 
 
+def plans_in(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("*.[tT][oO][mM][lL]") if path.is_file()]
+
+
 def plan_named(folder: Path, name: object) -> Path:
     # Only a name found in the folder is ever opened, so no path can lead out of it.
-    plans = {path.stem: path for path in folder.glob("*.toml") if path.is_file()}
+    plans = {path.stem: path for path in plans_in(folder)}
     stem = name.removesuffix(".toml") if isinstance(name, str) else ""
     if stem not in plans:
         problem = f"There is no plan {quoted(name)}." if name else "Name the plan."

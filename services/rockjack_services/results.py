@@ -28,6 +28,7 @@ from rockjack_services.store.writer import Batch, RecordWriter
 
 _MOST_OUTAGES = 10
 _INTERRUPTED = "Acquisition ended in mid-test, by a crash or a power cut."
+_END_LOST = "The record has no end. Either the test was cut off, or its end was damaged."
 
 
 class RunResult(Reduction, kw_only=True):
@@ -132,7 +133,8 @@ def finish_or_salvage(path: Path) -> None:
 def finish(path: Path) -> None:
     """Give a record that nothing writes to any more its outcome and its result."""
     with open_record(path) as record:
-        ended, reason = "outcome" in record.meta, record.meta.get("interrupted", _INTERRUPTED)
+        usual = _END_LOST if "salvaged" in record.meta else _INTERRUPTED
+        ended, reason = "outcome" in record.meta, record.meta.get("interrupted", usual)
         outcome = Outcome.TRIPPED if record.events(EventKind.TRIP) else Outcome.STOPPED
     with closing(RecordWriter(path)) as writer:
         if not ended:

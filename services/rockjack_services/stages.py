@@ -37,6 +37,8 @@ def take(plan_path: Path, name: str, typed: Mapping[str, object], read: ReadGaug
         with about(gauge):
             readings[gauge] = units.parse(text, Kind.LENGTH)
     missing = [gauge for gauge in gauges if gauge not in readings]
+    if missing:
+        stages.check_readable(plan, name, missing[0])
     wired = read(plan) if missing and read else {}
     for gauge in missing:
         if gauge not in wired or gauge in plan.operation.portable_gauges:

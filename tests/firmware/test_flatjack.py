@@ -162,3 +162,21 @@ def test_notebook_readings_may_come_in_any_order_but_not_with_a_slip(tmp_path):
     with pytest.raises(InputError, match=r"A is 29\.960 mm, but was 300\.000"):
         stages.take(path, "after-cut", {"A": "29.96 mm", "B": "499.7 mm"}, None)
     assert files.load_job(path, None).program.zeros == {"A": 300, "B": 500}
+
+
+def test_a_wired_gauge_cannot_give_its_zero_after_the_cut(tmp_path):
+    path = tmp_path / "fj.toml"
+    path.write_text(plans.flatjack())
+    stages.take(path, "after-cut", {}, stages.simulated)
+    with pytest.raises(InputError, match="too late to read A for before-cut"):
+        stages.take(path, "before-cut", {}, stages.simulated)
+
+
+def test_a_stage_that_is_taken_again_corrects_the_first(tmp_path):
+    path = tmp_path / "fj.toml"
+    path.write_text(plans.flatjack() + plans.BY_HAND + 'portable_gauges = ["A", "B"]')
+    for name, a in (("before-cut", 300.012), ("after-cut", 299.16), ("after-cut", 299.61)):
+        stages.take(path, name, {"A": f"{a} mm", "B": "500 mm"}, None)
+    box = Box(tmp_path)
+    box.start(files.load_job(path, None))
+    assert values(box.finish())["closure_after_cut_A"] == pytest.approx(0.402)

@@ -33,7 +33,7 @@ def test_a_hold_s_error_and_a_ramp_s():
     ramp = next(n for n, step in enumerate(program.steps) if "40 MPa" in step.label)
     seating = [(0, n, 0.0) for n in range(ramp)]
     rising = [(0, ramp, 1.03 * 0.02 * tick) for tick in range(1900)]
-    held = [(0, ramp + 1, 40.05), (0, ramp + 1, 39.9)]
+    held = [(0, ramp + 1, 40.05), (0, ramp + 1, 39.9), (0, ramp + 2, 39.9)]
     assert tracking.errors(program, seating + rising + held) == pytest.approx((0.5, 0.03))
 
 

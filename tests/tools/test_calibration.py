@@ -10,12 +10,13 @@ from rockjack.rigging import calibration_file
 from rockjack.rigging.rig_file import parse_rig
 from rockjack_hal.clocks import VirtualClock
 from rockjack_hal.mock.hardware import MockHardware
+from rockjack_services import files
 from rockjack_services.files import load_rig
 from rockjack_tools.cli import apparatus
 from rockjack_tools.cli.reducing import reduce_file
 from tests.support import plans
 from tests.support.box import RIG, RIG_TEXT, Box, codes
-from tests.support.cli import rockjack
+from tests.support.cli import ROOT, rockjack
 from tests.support.rigs import rig_text
 
 LVDT = {
@@ -174,7 +175,7 @@ class Crew:
 def measured(monkeypatch, measure, script):
     mock = MockHardware(RIG, VirtualClock())
     monkeypatch.setattr("sys.stdin", Crew(mock, script))
-    return measure(parse_rig(RIG_TEXT), mock)[1]
+    return measure(parse_rig(RIG_TEXT), mock, False)[1]()
 
 
 def test_a_ram_s_area_and_friction(monkeypatch):
@@ -195,3 +196,49 @@ def test_a_frame_s_compliance(monkeypatch):
     dummy = [(size, {}) for size in ("50 mm", "100 mm", "200 GPa")]
     keys = measured(monkeypatch, apparatus.measure_frame, [*dummy, *loads, ("done", {})])
     assert float(keys["frame_compliance"].split()[0]) == pytest.approx(0.002, rel=0.005)
+
+
+@pytest.mark.parametrize("top", ["80 bar", "50 MPa", "800 MPa"])
+def test_a_calibration_far_from_the_rig_s_range_never_steers_the_pump(tmp_path, top):
+    rig, out = tmp_path / "rig.toml", tmp_path / "p.toml"
+    rig.write_text((ROOT / "docs/rigs/borehole-jack.toml").read_text())
+    options = ("--certificate", "--serial", "X", "--reference-accuracy", "0.05 %")
+    typed = f"0 MPa = 4 mA\n{top} = 20 mA\n\n"
+    done = rockjack(
+        "calibrate", "pressure", "--rig", rig, "--out", out, *options, input=typed, expect=2
+    )
+    assert "differs from the rig file's range" in done.stderr
+    named = '[channels.pressure]\ncalibration = "p.toml"'
+    rig.write_text(rig.read_text().replace("[channels.pressure]", named))
+    with pytest.raises(InputError, match=r"p\.toml: it differs from the rig file's range"):
+        files.load_rig(rig)
+
+
+def test_a_ram_is_asked_for_more_loads_and_noise_is_no_pressure(monkeypatch):
+    up = [(f"{p} kN", {"pressure": p / 50}) for p in (500, 1500)]
+    more = [("2500 kN", {"pressure": 50}), ("", {})]
+    keys = measured(monkeypatch, apparatus.measure_ram, [*up, ("", {}), *more] * 2)
+    assert float(keys["ram_area"].split()[0]) == pytest.approx(50_000, rel=0.01)
+    dead = [*((f"{p} kN", {"pressure": p / 1e5}) for p in (500, 1500, 2500)), ("", {})]
+    with pytest.raises(InputError, match="pressure changed by only"):
+        measured(monkeypatch, apparatus.measure_ram, dead * 2)
+
+
+@pytest.mark.parametrize(
+    ("what", "rig", "typed", "printed"),
+    [
+        ("ram", "rigid-plate", "500 kN\n1000 kN\n2000 kN\n\n" * 2, "ram_friction = 0.02"),
+        ("frame", "core-compression", "50 mm\n100 mm\n200 GPa\n\n\n\n\ndone\n", '= "0.00'),
+    ],
+)
+def test_the_apparatus_can_be_rehearsed(tmp_path, what, rig, typed, printed):
+    options = ("--rig", ROOT / f"docs/rigs/{rig}.toml", "--out", tmp_path / "c.toml", "--sim")
+    assert printed in rockjack("calibrate", what, *options, input=typed).stdout
+
+
+def test_points_that_give_no_result_are_kept(tmp_path):
+    rig, out = ROOT / "docs/rigs/rigid-plate.toml", tmp_path / "c.toml"
+    typed = "1 kN\n2 kN\n3 kN\n\n" * 2
+    done = rockjack("calibrate", "ram", "--rig", rig, "--out", out, "--sim", input=typed, expect=2)
+    assert "points are saved" in done.stderr
+    assert out.read_text().count("3000 N") == 2

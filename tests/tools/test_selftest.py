@@ -11,7 +11,7 @@ from rockjack_services.acquisition.loop import Hardware
 from rockjack_tools.cli.testing import try_pulse, try_stop
 from tests.support import plans
 from tests.support.box import RIG, Box, codes
-from tests.support.cli import as_json, rockjack
+from tests.support.cli import as_json
 
 
 def hardware_of(box):
@@ -20,7 +20,7 @@ def hardware_of(box):
 
 def test_the_command_passes_a_sound_rig(tmp_path):
     (tmp_path / "p.toml").write_text(plans.jack())
-    result = as_json("selftest", tmp_path / "p.toml", "--sim", "--pulse")
+    result = as_json("selftest", tmp_path / "p.toml", "--sim", "--pulse", "--stop")
     assert {check["verdict"] for check in result["checks"]} == {"pass"}
     assert {check["code"] for check in result["checks"]} == {
         "sensor",
@@ -29,8 +29,8 @@ def test_the_command_passes_a_sound_rig(tmp_path):
         "accuracy",
         "pump",
         "release",
+        "stop-button",
     }
-    assert "No press was seen" in rockjack("selftest", "--sim", "--stop", expect=1).stdout
 
 
 def noisy(box):
@@ -106,3 +106,8 @@ def test_the_stop_button_is_seen_pressed_and_released(box):
         try_stop(hardware_of(box), lambda text: box.mock.press_stop("Press" in text)).verdict
         == "pass"
     )
+
+
+def test_a_stop_button_that_is_never_seen_fails(box):
+    check = try_stop(hardware_of(box), lambda _: None)
+    assert (check.verdict, "No press was seen" in check.message) == ("fail", True)

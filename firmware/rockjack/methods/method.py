@@ -91,6 +91,7 @@ class Method:
     tolerances: Mapping[str, tuple[Kind | None, float]] = field(default_factory=dict)
     stages: tuple[str, ...] = ()  # readings taken before the test; the first is the zero
     suite: SuiteChecks | None = None  # given the tests by rock type
+    plan_checks: Callable[[Any, Findings], None] | None = None  # told before anything is loaded
     seating_checks: Callable[[Table, Any, Reduction], None] | None = None  # on the rows before zero
 
     def roles_of(self, plan: AnyPlan) -> tuple[Role, ...]:

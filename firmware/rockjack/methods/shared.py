@@ -39,11 +39,13 @@ def cycled(
     load = table.channels[drive]
     spans = find_cycles(load)
     if not spans or load.max() <= max(0.0, -load.min()):
+        mend = (
+            " If the logger counts compression as negative, give the column scale = -1 under "
+            "[import.columns]."
+        )
+        own = readings.phase is not None
         out.find(
-            "no-loading",
-            clause,
-            f"The {drive} never rises in compression. If the logger counts compression as "
-            "negative, give the column scale = -1 under [import.columns].",
+            "no-loading", clause, f"The {drive} never rises in compression.{'' if own else mend}"
         )
         return None
     return table, spans

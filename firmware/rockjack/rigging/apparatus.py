@@ -5,9 +5,13 @@ import numpy as np
 from rockjack.errors import InputError
 from rockjack.table import Array
 
+FEWEST_LOADS = 3
+
+_LEAST_SPAN = 1.0  # MPa
+
 
 def _slope(x: Array, y: Array, what: str) -> float:
-    if np.unique(x).size < 3 or np.ptp(x) <= 0:
+    if np.unique(x).size < FEWEST_LOADS or np.ptp(x) <= 0:
         raise InputError(f"{what} takes three or more different loads. Add more.")
     return float(np.polyfit(x, y, 1)[0])
 
@@ -17,6 +21,11 @@ def ram(pressure: Array, force: Array, rising: np.ndarray) -> tuple[float, float
 
     Friction holds the ram back on the way up, and holds it out on the way down.
     """
+    if np.ptp(pressure) < _LEAST_SPAN:
+        raise InputError(
+            f"the pressure changed by only {np.ptp(pressure):.3f} MPa (it takes {_LEAST_SPAN:g}). "
+            "Check the transducer, and load the ram further."
+        )
     up = _slope(pressure[rising], force[rising], "The way up")
     down = _slope(pressure[~rising], force[~rising], "The way down")
     if min(up, down) <= 0:

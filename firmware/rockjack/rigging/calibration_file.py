@@ -15,7 +15,7 @@ from numpy.polynomial import Polynomial
 from rockjack import schema, units
 from rockjack.calibration import Calibration
 from rockjack.errors import InputError, about, quoted
-from rockjack.kinds import INTERNAL_UNIT, Kind
+from rockjack.kinds import INTERNAL_UNIT, Kind, amount
 from rockjack.schema import Between, Date, Section
 from rockjack.table import Array
 
@@ -29,6 +29,7 @@ SIGNAL_KINDS = {
     "mm": Kind.LENGTH,
 }
 _HIGHEST_DEGREE = 5
+_FARTHEST = 0.05  # of the range, between a curve and the rig file's straight line
 _WILD = 20.0  # times the spread of the other points
 _WORTH_IT = 0.7  # a higher degree must predict left-out points this much better
 
@@ -72,6 +73,18 @@ class Curve:
         in_raw = self.polynomial(Polynomial([0.0, nominal.signal_scale]))
         return replace(nominal, coefficients=tuple(map(float, in_raw.coef)))
 
+    def check_near(self, nominal: Calibration, raw: tuple[float, float], kind: Kind) -> None:
+        """The trips rest on a sensor's readings, so a slip in a unit must not reach them."""
+        fitted, (low, high) = self.on(nominal), map(nominal.value, raw)
+        gap = max(abs(fitted.value(each) - nominal.value(each)) for each in np.linspace(*raw, 21))
+        if gap > _FARTHEST * abs(high - low):
+            ends = " to ".join(amount(fitted.value(each), kind) for each in raw)
+            raise InputError(
+                f"it differs from the rig file's range by up to {amount(gap, kind)} (limit "
+                f"{100 * _FARTHEST:.0f} % of it), and reads {ends} over that signal. Check its "
+                "units and its sensor. If it is right, correct the range in the rig file."
+            )
+
 
 def parse(text: str) -> CalibrationFile:
     return schema.convert(schema.load(text, VERSION), CalibrationFile)
@@ -107,7 +120,7 @@ def curve_of(file: CalibrationFile, kind: Kind, signal_unit: str) -> Curve:
     slopes = polynomial.deriv()(np.linspace(signal.min(), signal.max(), 200))
     residuals = value - polynomial(signal)
     if slopes.min() * slopes.max() <= 0 or np.abs(residuals).max() > 0.05 * np.ptp(value):
-        worst = int(np.argmax(np.abs(residuals))) + 1
+        worst = _odd_one(signal, value) + 1
         raise InputError(f"points: they lie on no steady curve. Check item {worst} first.")
     with about("reference_accuracy"):
         absolute, part = units.parse_bound(file.reference_accuracy, kind)
@@ -126,6 +139,16 @@ def _refuse_wild(numbers: Array) -> None:
     rest = np.delete(numbers, farthest)
     if np.unique(rest).size > 2 and np.ptp(numbers) > _WILD * np.ptp(rest):
         raise InputError(f"points: one lies far from all the others. Check item {farthest + 1}.")
+
+
+def _odd_one(signal: Array, value: Array) -> int:
+    """The point without which the rest are straightest. A fit through it would lean its way."""
+
+    def straightness(without: int) -> float:
+        x, y = (np.delete(each, without) for each in (signal, value))
+        return abs(float(np.corrcoef(x, y)[0, 1])) if np.ptp(x) and np.ptp(y) else 0.0
+
+    return max(range(value.size), key=straightness)
 
 
 def _best_degree(signal: Array, value: Array, levels: int) -> int:

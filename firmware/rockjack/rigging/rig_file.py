@@ -161,6 +161,7 @@ def _channel(
                     f"it is for sensor {quoted(file.serial)}, not {quoted(serial)}. Check both."
                 )
             curve = calibration_file.curve_of(file, wired.kind, wired.signal_unit)
+            curve.check_near(calibration, wired.raw, wired.kind)
         calibration, serial, own = (
             curve.on(calibration),
             file.serial,

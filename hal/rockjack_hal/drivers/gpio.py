@@ -47,7 +47,7 @@ class GpioSwitches:
             except (GPIOZeroError, OSError) as error:
                 raise InputError(
                     f"cannot use the GPIO pins: {error} On a Pi, install python3-lgpio and add "
-                    "this user to the gpio group. Elsewhere, use --sim."
+                    "this user to the gpio group. Elsewhere, only a simulated rig can run."
                 ) from None
             self._circuit.when_deactivated = self._pressed
             self._devices = devices.pop_all()

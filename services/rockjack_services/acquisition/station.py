@@ -27,7 +27,7 @@ from rockjack_services.timestamps import iso
 
 _WAKING = 20.0  # s
 _CHANGED = "The rig file or a calibration has changed. Restart the services."
-_MEND = "Vent or reset, as the site allows. The record has been closed."
+_MEND = "The record has been closed. Reset once the line is safe."
 
 
 class _Cut(msgspec.Struct, frozen=True):

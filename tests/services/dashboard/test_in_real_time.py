@@ -144,6 +144,30 @@ def test_a_lost_link_shows_its_age_and_the_whole_curve_comes_back(served, phones
     assert (points > 40, lowest < 0.1) == (True, True)
 
 
+def test_a_double_tap_on_pause_does_not_resume(served, phones):
+    phone = phones(served.paired)
+    served.listener.command("start", plan="ramp")
+    # The second tap falls at the very moment that Resume comes up.
+    phone.page.evaluate("""() => new MutationObserver((_, thumb) => {
+        const buttons = [...document.querySelectorAll("button")];
+        const resume = buttons.find((each) => each.textContent === "Resume");
+        if (resume) [thumb.disconnect(), resume.click()];
+    }).observe(document.body, {childList: true, subtree: true})""")
+    phone.tap("Pause")
+    expect(phone.control("Resume")).to_be_enabled()
+    assert served.listener.state()["mode"] == "paused"
+
+
+def test_back_from_the_review_finds_the_form_as_it_was_left(served, phones):
+    phone = phones(served.paired)
+    phone.tap("Set up", "Custom")
+    phone.fill({"name": "Adit 4"})
+    phone.tap("Review")
+    phone.sees("Everyone is clear")
+    phone.page.go_back()
+    expect(phone.field("name").locator("input")).to_have_value("Adit 4")
+
+
 def test_a_jog_ends_with_the_press_and_with_the_link(served, phones):
     phone, listener = phones(served.paired), served.listener
     phone.page.locator("summary", has_text="Jog").tap()

@@ -81,6 +81,7 @@ def _day(text: str | None) -> date:
 def _save(file: CalibrationFile, channel: Channel, out: Path) -> None:
     unit = channel.calibration.signal_unit
     try:
+        calibrating.check_near(file, channel)
         text = calibration_file.render(file, channel.kind, unit)
     except InputError as error:
         with replacing(out) as kept:

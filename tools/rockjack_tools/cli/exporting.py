@@ -13,6 +13,8 @@ def export(path: Path, form: str | None, out: Path) -> None:
     ending = out.suffix.lower().lstrip(".")
     if form is None and ending in ("pdf", "html"):
         raise InputError(f"{out} names a report. Use `rockjack report`.")
+    if form and form.lower() in FORMS and ending in FORMS and ending != form.lower():
+        raise InputError(f"{out} ends in .{ending}, but the format is {form}. Change one.")
     terminal = console(stderr=True)
     with Progress(
         BarColumn(bar_width=24),

@@ -9,7 +9,7 @@ from rockjack.analysis.envelope import envelope as fit_envelope
 from rockjack.errors import InputError, about
 from rockjack.kinds import Kind
 from rockjack.methods.method import Role
-from rockjack.results import Reduction
+from rockjack.results import Findings, Reduction
 from rockjack.sections import Import
 from rockjack.suite import Suite, summarise_suite
 from rockjack_services.results import reduce_record
@@ -62,17 +62,31 @@ def _once_each(paths: list[Path]) -> list[Path]:
 
 
 def suite(paths: list[Path]) -> Suite:
-    return summarise_suite([_test(path) for path in _once_each(paths)])
+    tests = {path: _test(path) for path in _once_each(paths)}
+    found = summarise_suite(list(tests.values()))
+    _find_copies(tests, found)
+    return found
+
+
+def _find_copies(tests: dict[Path, Reduction], out: Findings) -> None:
+    """No two tests agree to the last digit, so this also tells a record from its export."""
+    first: dict[tuple[float, ...], Path] = {}
+    for path, test in tests.items():
+        figures = tuple(result.value for result in test.results.values())
+        if figures and first.setdefault(figures, path) != path:
+            message = f"{path} has the very results of {first[figures]}, and counts again."
+            out.find("repeated-test", "", message)
 
 
 def envelope(paths: list[Path]) -> Reduction:
     sigma3, sigma1, skipped = list[float](), list[float](), []
+    tests = {path: _test(path) for path in _once_each(paths) if _is_test(path)}
     for path in _once_each(paths):
-        if not _is_test(path):
+        if path not in tests:
             table = read_table(path, Import(), _STRESSES)
             sigma3 += list(table.channels["sigma3"])
             sigma1 += list(table.channels["sigma1"])
-        elif "strength" in (found := _test(path).results):
+        elif "strength" in (found := tests[path].results):
             sigma3.append(
                 found["confining_pressure"].value if "confining_pressure" in found else 0.0
             )
@@ -80,6 +94,7 @@ def envelope(paths: list[Path]) -> Reduction:
         else:
             skipped.append(path.name)
     result = fit_envelope(np.array(sigma3), np.array(sigma1))
+    _find_copies(tests, result)
     if skipped:
         result.find(
             "no-strength", "", f"Left out, since they have no strength: {', '.join(skipped)}."

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from rockjack.results import Reduction, Result
 from rockjack.suite import Suite
-from rockjack_services.reports.figures import bound, figure
+from rockjack_services.reports.figures import bound, figure, significant
 from rockjack_services.results import RunResult
 from rockjack_services.timestamps import duration
 from rockjack_tools.cli.terminal import console, printable
@@ -86,6 +86,10 @@ def _holds(result: Reduction) -> Table:
     return table
 
 
+def _span(low: float, high: float) -> str:
+    return f"{significant(low, 3)} to {significant(high, 3)}"
+
+
 def _suite(suite: Suite) -> Iterator[RenderableType]:
     for group in suite.groups:
         yield Text(
@@ -93,12 +97,10 @@ def _suite(suite: Suite) -> Iterator[RenderableType]:
         )
         table = _table("result", "n", "mean", "range", "s.d.", "95 % limits")
         for name, s in group.results.items():
-            spread = (
-                (bound(s.deviation or 0), "{:.3g} to {:.3g}".format(*s.limits)) if s.limits else ()
-            )
+            spread = (bound(s.deviation or 0), _span(*s.limits)) if s.limits else ()
             title = f"{name} ({s.unit})" if s.unit else name
             table.add_row(
-                title, str(s.count), f"{s.mean:.3g}", f"{s.lowest:.3g} to {s.highest:.3g}", *spread
+                title, str(s.count), significant(s.mean, 3), _span(s.lowest, s.highest), *spread
             )
         yield table
     for found in suite.differences:

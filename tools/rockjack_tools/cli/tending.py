@@ -30,7 +30,8 @@ def arm(plan: Path | None, rig: Path, data: Path) -> None:
 def salvage(damaged: Path, out: Path) -> None:
     found, lost = salvage_rows(damaged, out)
     results.finish(out)
-    print(f"Saved {found} samples in {out}; {lost} between them are lost. {damaged} is unchanged.")
+    print(f"Saved {found} samples in {out}; {lost} between them are lost.")
+    print(f"Any after the last are lost too. {damaged} is unchanged.")
 
 
 def collect(broker: BrokerAddress, out: Path, once: bool) -> None:

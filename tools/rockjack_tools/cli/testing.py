@@ -15,6 +15,7 @@ from rockjack.recent import median
 from rockjack.rig import Rig
 from rockjack.selftest import FAIL, PASS, WARN, Check, first_failure
 from rockjack.signals import Command, Verb
+from rockjack_hal.mock.hardware import MockHardware
 from rockjack_services import files
 from rockjack_services.acquisition.hardware import open_hardware
 from rockjack_services.acquisition.loop import Hardware, Loop, Order
@@ -55,7 +56,9 @@ def selftest(
             if pulse and not first_failure(checks):
                 checks += try_pulse(station.loop, hardware, rig.rig)
             if stop:
-                checks.append(try_stop(hardware, lambda text: console(stderr=True).print(text)))
+                mock = hardware.switches
+                pressing = mock.press_stop if isinstance(mock, MockHardware) else None
+                checks.append(try_stop(hardware, console(stderr=True).print, pressing))
         finally:
             station.loop.shut_down("The self-test is over.")
     _show(rig.rig, checks, as_json)
@@ -102,9 +105,14 @@ def try_pulse(loop: Loop, hardware: Hardware, rig: Rig) -> list[Check]:
     return [raised, Check("release", PASS, f"The release lowered it to {end:.2f} MPa.")]
 
 
-def try_stop(hardware: Hardware, say: Callable[[str], None]) -> Check:
+def try_stop(
+    hardware: Hardware, say: Callable[[str], None], pressing: Callable[[bool], None] | None = None
+) -> Check:
+    """`pressing` stands in for the operator of a simulated rig."""
     for wanted, request in ((True, "Press"), (False, "Release")):
         say(f"{request} the stop button.")
+        if pressing:
+            pressing(wanted)
         end = hardware.clock.now() + _PRESS_WITHIN
         while hardware.switches.stop_pressed() != wanted:
             if hardware.clock.now() > end:

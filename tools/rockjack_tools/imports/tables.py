@@ -16,6 +16,7 @@ from rockjack_tools.imports.headings import Wanted
 from rockjack_tools.imports.matching import match
 from rockjack_tools.imports.sheets import Sheet
 
+_MOST_STRAYS = 5  # times that a clock may be set back
 _HAIR = 1e-5  # s; rounding alone can set a time back by less
 
 
@@ -79,9 +80,13 @@ def _elapsed(time: Array) -> Array | None:
 
 
 def _oldest_first(table: Table) -> Table:
-    """Some loggers list the newest row first. A clock that restarts adds up."""
+    """Some loggers list the newest row first, and people sort. A clock that restarts adds up."""
     if table.time is None or np.all((steps := np.diff(table.time)) >= -_HAIR):
         return table
     if np.all(steps <= 0):
         return table.take(slice(None, None, -1))
+    # A restart falls back to the clock's beginning. Rows sorted by a reading fall anywhere.
+    landings = table.time[1:][steps < -_HAIR] - table.time.min()
+    if np.count_nonzero(landings > np.ptp(table.time) / 2) > _MOST_STRAYS:
+        return table.take(np.argsort(table.time, kind="stable"))
     return replace(table, time=np.concatenate(([0.0], np.cumsum(np.maximum(steps, 0)))))

@@ -1,7 +1,7 @@
 """Compression of intact core, ASTM D7012: methods A to D, and option A."""
 
 from rockjack.kinds import Kind
-from rockjack.methods.core_compression import account, environment, keys, loading, reduction
+from rockjack.methods.core_compression import account, checks, environment, keys, loading, reduction
 from rockjack.methods.method import Method, Role
 
 CORE_COMPRESSION = Method(
@@ -24,6 +24,7 @@ CORE_COMPRESSION = Method(
     loading=keys.Loading,
     schedule=loading.schedule,
     reduce=reduction.reduce,
+    plan_checks=lambda plan, out: checks.specimen(plan.geometry, out),
     seating_checks=environment.check_approach,
     tolerances={
         "diameter": (Kind.LENGTH, 0.1),

@@ -6,7 +6,7 @@ import numpy as np
 
 from rockjack.analysis.screening import noise
 from rockjack.methods.core_compression.keys import Geometry, Loading
-from rockjack.results import Reduction
+from rockjack.results import Findings, Reduction
 from rockjack.sequence import Phase
 from rockjack.table import Array, Table
 
@@ -20,7 +20,7 @@ _DROP = 0.05  # of the peak
 _FALLEN = 0.9  # of the peak
 
 
-def specimen(geometry: Geometry, out: Reduction) -> None:
+def specimen(geometry: Geometry, out: Findings) -> None:
     slenderness = geometry.length / geometry.diameter
     if not _SLENDERNESS[0] <= round(slenderness, 2) <= _SLENDERNESS[1]:
         message = f"Length over diameter is {slenderness:.2f}; the method asks for 2 to 2.5."

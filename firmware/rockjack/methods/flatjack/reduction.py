@@ -142,7 +142,7 @@ def _stress(test: _Test, spans: list[Span], out: Reduction) -> None:
 
 def _staged_closure(test: _Test, out: Reduction) -> None:
     zeros = zeros_of(test.plan)
-    cut = next((stage for stage in test.plan.stages if stage.name == STAGES[1]), None)
+    cut = next((stage for stage in reversed(test.plan.stages) if stage.name == STAGES[1]), None)
     for gauge in test.plan.geometry.gauges:
         if cut and gauge.name in cut.readings and gauge.name in zeros and gauge.name in test.gauges:
             closed = gauge.sign * (zeros[gauge.name] - cut.readings[gauge.name])

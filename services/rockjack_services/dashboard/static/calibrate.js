@@ -1,6 +1,6 @@
 // A guided calibration. The phone keeps the points, so that its sleep loses none.
 
-import { button, card, complain, el, field, fill, input, link, twoTaps, write } from "./dom.js";
+import { button, card, complain, el, field, fill, input, link, settling, twoTaps, write } from "./dom.js";
 import { amount, memory } from "./format.js";
 import { ask, box, post, send } from "./link.js";
 import { save } from "./test.js";
@@ -21,7 +21,7 @@ export async function show(page, channel) {
     page.frame = null;
     fill(page.node, heading, !work ? beginning() : work.points.length < work.route.length ? point() : ending());
   };
-  const back = () => button("Take the last point again", () => change({ ...work, points: work.points.slice(0, -1) }));
+  const back = () => settling(button("Take the last point again", () => change({ ...work, points: work.points.slice(0, -1) })));
   const abandon = () => twoTaps("Abandon", "Tap again to abandon", () => change(null));
 
   function beginning() {
@@ -62,7 +62,7 @@ export async function show(page, channel) {
     }, "primary");
     const node = card(`Point ${work.points.length + 1} of ${work.route.length}`,
       el("progress", { max: work.route.length, value: work.points.length, "aria-label": "Points taken" }),
-      el("p", `Bring ${channel} ${going} to ${target}.`), reads, entry, take);
+      el("p", `Bring ${channel} ${going} to ${target}.`), reads, entry, settling(take));
     node.classList.add("prompt");
     return [node, work.points.length > 0 && back(), abandon()];
   }

@@ -78,6 +78,14 @@ export function button(text, action, look = "") {
 
 const BOUNCE = 300; // ms; a glove's one tap can arrive as two
 const ARMED_FOR = 4000;
+const SETTLES_IN = 1000;
+
+/** For a button that comes up where another was just tapped: a double tap must not reach it. */
+export function settling(node) {
+  node.disabled = true;
+  setTimeout(() => (node.disabled = false), SETTLES_IN);
+  return node;
+}
 
 /** For what cannot be undone: the first tap only asks. */
 export function twoTaps(text, question, action) {

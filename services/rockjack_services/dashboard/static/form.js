@@ -125,7 +125,7 @@ function leaf({ key, type, options, default: usual }, values, label) {
 
 export async function show(page, source, name) {
   const { fields, values: fresh } = await ask("form", { [source]: name });
-  const values = drafts.get(location.hash) ?? fresh;
+  const values = drafts.get(location.hash) ?? history.state?.values ?? fresh;
   const draft = location.hash;
   drafts.set(draft, values);
   const form = new Form();
@@ -151,6 +151,7 @@ export async function show(page, source, name) {
     try {
       const { plan } = await post("api/save", { values, replaces: source === "plan" ? name : null });
       drafts.delete(draft);
+      history.replaceState({ values }, ""); // Back then finds the form as it was left
       location.hash = address("review", plan);
     } catch (error) {
       problem.textContent = complain(form.byPath, error.fields ?? { "": error.message }).join(" ");

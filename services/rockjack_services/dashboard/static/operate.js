@@ -1,6 +1,6 @@
 // What an operator does on the live page: prompts, typed readings, pause, notes and jog.
 
-import { address, button, card, el, field, folded, input, link, select, toast, twoTaps } from "./dom.js";
+import { address, button, card, el, field, folded, input, link, select, settling, toast, twoTaps } from "./dom.js";
 import { scale, title } from "./format.js";
 import { box, mayOperate, order, post, send } from "./link.js";
 
@@ -36,13 +36,13 @@ export function promptCard({ prompt, awaited, phase, mode, step }) {
     const submit = () => send("reading", { gauge, value: `${value.value} ${unit.value}` });
     node.append(entry(`Reading of ${gauge}`, value, "Send the reading", submit, unit));
   } else if (acts && phase === "wait") {
-    node.append(button("Done, go on", () => order("next", { step }), "primary"));
+    node.append(settling(button("Done, go on", () => order("next", { step }), "primary")));
   }
   return node;
 }
 
 export function steering(mode) {
-  if (mode === "paused") return button("Resume", () => order("resume"), "primary");
+  if (mode === "paused") return settling(button("Resume", () => order("resume"), "primary"));
   if (mode !== "running") return null;
   // The step is the one on show at the first tap, so a skip never lands on the one after it.
   let meant;

@@ -63,8 +63,8 @@ function fitForm(refit) {
   const onsubmit = (event) => {
     event.preventDefault();
     const [low, high] = ends.map(({ value }) => (value.trim() ? Number(value.replace(",", ".")) / 100 : NaN));
-    if (low >= 0 && low < high && high <= 1) apply({ low, high });
-    else write(problem, "Give two numbers from 0 to 100, the lower one first.");
+    if (low >= 0 && low < high && high > 0.01 && high <= 1) apply({ low, high });
+    else write(problem, "Give two numbers from 0 to 100, like 40 and 60, the lower one first.");
   };
   const clear = () => {
     for (const end of ends) end.value = "";

@@ -43,7 +43,7 @@ class Planning:
         return files.make_job(plan, text, rig and with_own_calibrations(rig, self._plans.parent))
 
     def starts(self) -> object:
-        paths = [path for path in self._plans.glob("*.toml") if path.is_file()]
+        paths = files.plans_in(self._plans)
         paths.sort(key=lambda path: path.stat().st_mtime, reverse=True)
         plans = []
         for path in paths[:_MOST_LISTED]:
