@@ -13,8 +13,10 @@ export PATH := $(PATH):/usr/sbin:/usr/local/sbin
 demo: $(VENV)/.installed
 	$(BIN)/rockjack demo --open --speed 20 --data rockjack-data
 
+# The tests start many processes, and where Python is told to keep no bytecode each would compile anew.
 test:
 	$(MAKE) --no-print-directory -j2 lint tools
+	$(BIN)/python -m compileall -q firmware hal services tools hil
 	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup
 
 # Fails unless every branch of the sequencer, the controllers and the supervisor is taken.

@@ -13,6 +13,7 @@ settings.load_profile("quick")
 
 
 def pytest_configure(config):
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which share the cores
     if examples.FOLDER not in os.environ:
         folder = tempfile.TemporaryDirectory(prefix="rockjack-examples-")
         os.environ[examples.FOLDER] = folder.name

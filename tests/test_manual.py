@@ -10,6 +10,7 @@ import pytest
 from typer.main import get_command
 
 from rockjack_tools.cli.main import app
+from rockjack_tools.cli.reducing import reduce_file
 from tests.support.cli import ROCKJACK, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -61,4 +62,5 @@ def test_the_readme_s_example_prints_what_it_shows(tmp_path):
     shown = re.search(r"```text\n(.*?) \.\.\.", PAGES[0].read_text(), re.DOTALL)[1]
     printed = [line.split() for line in done.stdout.splitlines()]
     assert all(line.split() in printed for line in shown.splitlines())
+    assert reduce_file(tmp_path / "bh1.rockjack", None).findings == []
     assert (tmp_path / "bh1.pdf").read_bytes().startswith(b"%PDF")

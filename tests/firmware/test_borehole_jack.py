@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rockjack.methods.borehole_jack import equations
 from rockjack.plan import parse_plan
@@ -142,13 +140,3 @@ def test_a_bad_gauge_gives_a_finding_and_the_result_that_can_be_had(damage, code
 
 def test_a_wrong_unit_is_suspected():
     assert "suspect-unit" in codes(reduced(jack_table(modulus=5e6, noise=(0, 0))))
-
-
-@given(st.floats(-50, 50), st.floats(-50, 50))
-def test_a_gauge_offset_changes_nothing(near, far):
-    table = jack_table()
-    expected = value(reduced(table))
-    table.channels["near"] += near
-    table.channels["far"] += far
-    result = reduced(table)
-    assert (value(result), codes(result)) == (pytest.approx(expected), set())

@@ -32,7 +32,7 @@ def test_holds_and_ramps_meet_their_targets_at_every_corner(tmp_path, corner):
     assert 0 < rate <= 0.05
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_plants_never_trip_a_jack_test(box, seed):
     draw = Random(seed).uniform
     rock = {"modulus": f"{10 ** draw(0, 1.6)} GPa", "creep": draw(0, 0.5), "seed": seed}

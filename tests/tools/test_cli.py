@@ -5,13 +5,14 @@ import subprocess
 
 import pytest
 
+from rockjack_tools.rehearsal import Rehearsal
 from tests.support import plans
 from tests.support.box import RIG_TEXT
 from tests.support.cli import ROCKJACK, ROOT, as_json, rockjack
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+# The borehole jack's template is run as the README's example.
 RECOVERED = {
-    "borehole-jack": {"modulus_calc": 5},
     "flatjack": {"stress": 8, "modulus": 20},
     "rigid-plate": {"modulus_secant": 10, "modulus_tangent": 10, "modulus_anchor_2": 10},
     "custom": {"creep_time_constant": 600},
@@ -33,13 +34,17 @@ def values(result):
 
 
 @pytest.mark.parametrize("method", RECOVERED)
-def test_from_a_new_plan_to_the_simulated_rock_and_back_through_csv(tmp_path, plan, method):
-    path, record, table = plan(rockjack("new", method).stdout), tmp_path / "r", tmp_path / "r.csv"
-    result = as_json("run", path, "--sim", "--fast", "--out", record)
+def test_from_a_new_plan_to_the_simulated_rock(tmp_path, plan, method):
+    path = plan(rockjack("new", method).stdout)
+    result = as_json("run", path, "--sim", "--fast", "--out", tmp_path / "r")
     assert (result["method"], result["outcome"], result["findings"]) == (method, "completed", [])
     for name, truth in RECOVERED[method].items():
         assert values(result)[name] == pytest.approx(truth, rel=0.02)
 
+
+def test_a_record_goes_through_csv_and_is_never_overwritten(tmp_path, plan):
+    path, record, table = plan(plans.short_jack()), tmp_path / "r", tmp_path / "r.csv"
+    result = as_json("run", path, "--sim", "--fast", "--out", record)
     before = record.read_bytes()
     assert as_json("reduce", record) == result
     rockjack("export", record, "--format", "csv", "--out", table)
@@ -57,15 +62,11 @@ def test_from_a_new_plan_to_the_simulated_rock_and_back_through_csv(tmp_path, pl
     assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.toml", "r", "r.csv"]
 
 
-def test_an_envelope_and_a_suite_from_records_and_results(tmp_path, plan):
+def test_an_envelope_and_a_suite_from_records_and_results(tmp_path):
     for cell in (0, 8, 16):
-        path = plan(
-            plans.core(
-                {"strength": "50 MPa"}, confining_pressure=f"{cell} MPa", stress_rate="2 MPa/s"
-            )
-        )
-        result = as_json("run", path, "--sim", "--fast", "--out", tmp_path / str(cell))
-    (tmp_path / "16.json").write_text(json.dumps(result))
+        loading = {"confining_pressure": f"{cell} MPa", "stress_rate": "2 MPa/s"}
+        Rehearsal(plans.core({"strength": "50 MPa"}, **loading), tmp_path / str(cell)).finish()
+    (tmp_path / "16.json").write_text(rockjack("reduce", tmp_path / "16", "--json").stdout)
     files = [tmp_path / name for name in ("0", "8", "16.json", "8")]
     found = values(as_json("envelope", *files))
     assert (found["friction_angle"], found["sigma_c"]) == pytest.approx((40, 50), rel=0.01)
