@@ -7,16 +7,16 @@ APT := $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get -qq
 WORKERS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 # Debian puts the broker in /usr/sbin, which is not on a user's PATH.
 export PATH := $(PATH):/usr/sbin:/usr/local/sbin
+# The tests start many processes, which would each compile anew. Python compiles only what is used.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test cover lint tools clean
 
 demo: $(VENV)/.installed
 	$(BIN)/rockjack demo --open --speed 20 --data rockjack-data
 
-# The tests start many processes, and where Python is told to keep no bytecode each would compile anew.
 test:
 	$(MAKE) --no-print-directory -j2 lint tools
-	$(BIN)/python -m compileall -q firmware hal services tools hil
 	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup
 
 # Fails unless every branch of the sequencer, the controllers and the supervisor is taken.
@@ -50,7 +50,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/pip install -q --no-compile -e '.[dev]'
 	touch $@ $(VENV)/.installed
 
 clean:
