@@ -1,3 +1,4 @@
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -24,18 +25,14 @@ def assert_on_target(box):
     assert 0 < rate <= 0.05
 
 
-# Half of the corners, which has every mix of any three extremes. `rockjack bench` runs them all.
-CORNERS = [corner for n, corner in enumerate(tracking.CORNERS) if n.bit_count() % 2 == 0]
-
-
-@pytest.mark.parametrize("corner", CORNERS, ids=str)
-def test_holds_and_ramps_meet_their_targets_at_the_corners(tmp_path, corner):
+@pytest.mark.parametrize("corner", list(product((0.3, 3), (0.3, 3), (10, 80), (0, 2))), ids=str)
+def test_holds_and_ramps_meet_their_targets_at_every_corner(tmp_path, corner):
     hold, rate = tracking.at_corner(corner, tmp_path / "record")
     assert 0 < hold <= 1
     assert 0 < rate <= 0.05
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_plants_never_trip_a_jack_test(box, seed):
     draw = Random(seed).uniform
     rock = {"modulus": f"{10 ** draw(0, 1.6)} GPa", "creep": draw(0, 0.5), "seed": seed}
