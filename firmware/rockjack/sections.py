@@ -137,5 +137,9 @@ class Plan(Struct, Generic[R, G, L, A], frozen=True, kw_only=True):
     simulation: Simulation
     stages: tuple[Stage, ...] = ()
 
+    def staged(self, name: str) -> dict[str, float]:
+        """The readings of a stage, if any. Of one that was taken again, the last count."""
+        return next((stage.readings for stage in reversed(self.stages) if stage.name == name), {})
+
 
 AnyPlan = Plan[Any, Any, Any, Any]

@@ -33,7 +33,7 @@ def encode(stages: tuple[Stage, ...]) -> str:
 def check_near_zero(plan: AnyPlan, stage: Stage) -> None:
     """Rock moves by fractions of a millimetre, so a reading far from its zero is a slip."""
     first = METHODS[plan.method].stages[0]
-    zero = next((s.readings for s in reversed(plan.stages) if s.name == first), {})
+    zero = plan.staged(first)
     for name, value in stage.readings.items():
         if stage.name != first and abs(value - zero.get(name, value)) > _FARTHEST:
             raise InputError(

@@ -80,8 +80,9 @@ def _find_copies(tests: dict[Path, Reduction], out: Findings) -> None:
 
 def envelope(paths: list[Path]) -> Reduction:
     sigma3, sigma1, skipped = list[float](), list[float](), []
-    tests = {path: _test(path) for path in _once_each(paths) if _is_test(path)}
-    for path in _once_each(paths):
+    paths = _once_each(paths)
+    tests = {path: _test(path) for path in paths if _is_test(path)}
+    for path in paths:
         if path not in tests:
             table = read_table(path, Import(), _STRESSES)
             sigma3 += list(table.channels["sigma3"])

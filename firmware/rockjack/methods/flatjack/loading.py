@@ -17,7 +17,7 @@ _PAST_ZERO = 0.001  # mm, so that noise cannot end the loading short of cancella
 
 def zeros_of(plan: FlatjackPlan) -> dict[str, float]:
     """Each gauge's reading before the cut. One that the plan gives goes before a staged one."""
-    staged = next((s.readings for s in reversed(plan.stages) if s.name == STAGES[0]), {})
+    staged = plan.staged(STAGES[0])
     zeros = {g.name: staged.get(g.name) if g.zero is None else g.zero for g in plan.geometry.gauges}
     return {name: zero for name, zero in zeros.items() if zero is not None}
 

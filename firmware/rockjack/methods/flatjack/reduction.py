@@ -142,10 +142,10 @@ def _stress(test: _Test, spans: list[Span], out: Reduction) -> None:
 
 def _staged_closure(test: _Test, out: Reduction) -> None:
     zeros = zeros_of(test.plan)
-    cut = next((stage for stage in reversed(test.plan.stages) if stage.name == STAGES[1]), None)
+    cut = test.plan.staged(STAGES[1])
     for gauge in test.plan.geometry.gauges:
-        if cut and gauge.name in cut.readings and gauge.name in zeros and gauge.name in test.gauges:
-            closed = gauge.sign * (zeros[gauge.name] - cut.readings[gauge.name])
+        if gauge.name in cut and gauge.name in zeros and gauge.name in test.gauges:
+            closed = gauge.sign * (zeros[gauge.name] - cut[gauge.name])
             number = closed + test.errors.shift(gauge.name, closed)
             out.results[f"closure_after_cut_{gauge.name}"] = result(number, "mm")
 
